@@ -1,0 +1,16 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS *.cc)
+add_library(gnuradio-chirpdft SHARED ${sources})
+target_include_directories(gnuradio-chirpdft PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(gnuradio-chirpdft
+    PUBLIC gnuradio::gnuradio-runtime
+    PRIVATE gnuradio::gnuradio-fft PkgConfig::HWY PkgConfig::FFTW)
+# Complex products are written for speed; the kernels deal with NaN and infinity themselves.
+target_compile_options(gnuradio-chirpdft PRIVATE
+    -fno-semantic-interposition -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+set_target_properties(gnuradio-chirpdft PROPERTIES
+    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+install(TARGETS gnuradio-chirpdft)
