@@ -1,0 +1,172 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/constellation.h"
+
+#include "support/require.h"
+
+#include <array>
+
+#define HWY_TARGET_INCLUDE "waveform/constellation.cc"
+#include "simd/foreach_target.h"
+
+#include "simd/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::chirpdft::HWY_NAMESPACE
+{
+namespace
+{
+
+/// Of each bit: the least distance to a point where it is 0, less that to a point where it is 1.
+/// `cost[label]` is a squared distance, up to a term common to all labels.
+template <int Bits>
+HWY_INLINE void bit_margins(const rvec (&cost)[1 << Bits], rvec* margins, int step)
+{
+#pragma GCC unroll 3
+    for (int bit = 0; bit < Bits; ++bit) {
+        const int mask = 1 << (Bits - 1 - bit);
+        rvec least[2] = {cost[0], cost[mask]};
+#pragma GCC unroll 8
+        for (int label = 0; label < 1 << Bits; ++label)
+            least[(label & mask) != 0] = hn::Min(least[(label & mask) != 0], cost[label]);
+        margins[bit * step] = least[0] - least[1];
+    }
+}
+
+/// The label whose I bits are `level` and whose Q bits are zero.
+constexpr int in_phase_label(int level)
+{
+    return (level & 1) << 1 | (level & 2) << 2 | (level & 4) << 3;
+}
+
+template <int Bits>
+HWY_INLINE void symbol_margins(const cfloat* points, cvec y, rvec (&margins)[Bits])
+{
+    if constexpr (Bits % 2 == 1) {
+        rvec cost[1 << Bits];
+        for (int label = 0; label < 1 << Bits; ++label)
+            cost[label] = add_dot(splat(0.f), y, splat(-2.f * points[label]));
+        bit_margins<Bits>(cost, margins, 1);
+    } else { // I and Q are independent
+        for (int axis = 0; axis < 2; ++axis) {
+            rvec cost[1 << Bits / 2];
+            for (int level = 0; level < 1 << Bits / 2; ++level) {
+                const float a = points[in_phase_label(level)].real();
+                cost[level] =
+                    hn::MulAdd(axis ? y.im : y.re, splat(-2 * a), splat(Bits > 2 ? a * a : 0));
+            }
+            bit_margins<Bits / 2>(cost, margins + axis, 2);
+        }
+    }
+}
+
+template <int Bits>
+void soft_bits_of(const cfloat* points, const cfloat* symbols, const float* variance, float* soft,
+                  size_t count)
+{
+    const rvec limit = splat(constellation::max_soft_bit), tiny = splat(1e-30f);
+    for (size_t i = 0; i < count; i += lanes) {
+        const size_t run = std::min(lanes, count - i);
+        const rvec spread = variance ? load(variance + i, run) : splat(1.f);
+        const rvec weight = splat(1.f) / hn::IfThenElse(spread < tiny, tiny, spread);
+        rvec margins[Bits];
+        symbol_margins<Bits>(points, load(symbols + i, run), margins);
+        float by_bit[Bits][lanes];
+        for (int bit = 0; bit < Bits; ++bit) {
+            const rvec ratio = margins[bit] * weight;
+            store(hn::IfThenZeroElse(hn::IsNaN(ratio), hn::Clamp(ratio, hn::Neg(limit), limit)),
+                  by_bit[bit]);
+        }
+        for (size_t lane = 0; lane < run; ++lane)
+            for (int bit = 0; bit < Bits; ++bit)
+                *soft++ = by_bit[bit][lane];
+    }
+}
+
+} // namespace
+
+void compute_soft_bits(int bits, const cfloat* points, const cfloat* symbols, const float* variance,
+                       float* soft, size_t count)
+{
+    constexpr std::array by_bits{soft_bits_of<1>, soft_bits_of<2>, soft_bits_of<3>, soft_bits_of<4>,
+                                 soft_bits_of<6>};
+    by_bits[std::min(bits, 5) - 1](points, symbols, variance, soft, count);
+}
+
+} // namespace gr::chirpdft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::chirpdft
+{
+namespace
+{
+
+HWY_EXPORT(compute_soft_bits);
+
+cfloat psk_point(int label, int bits)
+{
+    const int position = label ^ label >> 1 ^ label >> 2;
+    return bits == 1 ? cfloat(1.f - 2.f * label) : cfloat(turn(position / 8.0));
+}
+
+cfloat qam_point(int label, int bits)
+{
+    double level[2] = {0, 0};
+    for (int place = 0; place < bits; ++place) {
+        double& axis = level[place % 2 == 0];
+        axis = (label >> place & 1 ? -1 : 1) * ((1 << place / 2) - axis);
+    }
+    return cfloat(cdouble(level[0], level[1]) / std::sqrt(2 * ((1 << bits) - 1) / 3.0));
+}
+
+template <int Bits>
+void map_of(const cfloat* points, const std::uint8_t* bits, cfloat* symbols, size_t count)
+{
+    for (size_t i = 0; i < count; ++i) {
+        unsigned label = 0;
+        for (int bit = 0; bit < Bits; ++bit)
+            label = label << 1 | (*bits++ & 1);
+        symbols[i] = points[label];
+    }
+}
+
+} // namespace
+
+const std::vector<std::string> constellation::names{"bpsk", "qpsk", "8psk", "16qam", "64qam"};
+
+constellation::constellation(const std::string& modulation)
+{
+    require_one_of("modulation", modulation, names);
+    d_bits = std::array{1, 2, 3, 4,
+                        6}[std::find(names.begin(), names.end(), modulation) - names.begin()];
+    for (int label = 0; label < 1 << d_bits; ++label)
+        d_points.push_back(d_bits % 2 ? psk_point(label, d_bits) : qam_point(label, d_bits));
+}
+
+void constellation::map(const std::uint8_t* bits, cfloat* symbols, size_t count) const
+{
+    constexpr std::array by_bits{map_of<1>, map_of<2>, map_of<3>, map_of<4>, map_of<6>};
+    by_bits[std::min(d_bits, 5) - 1](d_points.data(), bits, symbols, count);
+}
+
+void constellation::soft_bits(const cfloat* symbols, const float* variance, float* soft,
+                              size_t count) const
+{
+    HWY_DYNAMIC_DISPATCH(compute_soft_bits)(d_bits, d_points.data(), symbols, variance, soft,
+                                            count);
+}
+
+void constellation::hard_bits(const cfloat* symbols, std::uint8_t* bits, size_t count) const
+{
+    constexpr size_t chunk = 256;
+    float soft[chunk * 6];
+    for (size_t i = 0; i < count; i += chunk) {
+        const size_t run = std::min(chunk, count - i);
+        soft_bits(symbols + i, nullptr, soft, run);
+        bits =
+            std::transform(soft, soft + run * d_bits, bits, [](float ratio) { return ratio > 0; });
+    }
+}
+
+} // namespace gr::chirpdft
+#endif

@@ -1,0 +1,44 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "support/numeric.h"
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+namespace gr::chirpdft
+{
+
+/// Gray-coded symbols of unit mean power. A symbol's first bit is the top bit of its label.
+/// QPSK and QAM are labelled as in 3GPP TS 38.211: even bits choose I, odd bits Q.
+///
+/// A soft bit is the max-log ratio ln P(1) / P(0), which is exact for BPSK and QPSK. It is always
+/// finite: at most max_soft_bit in size, and 0 for a symbol or variance that is NaN.
+class constellation
+{
+public:
+    static const std::vector<std::string> names;
+    static constexpr float max_soft_bit = 1e6f;
+
+    explicit constellation(const std::string& modulation);
+
+    int bits_per_symbol() const { return d_bits; }
+    /// Indexed by label.
+    const std::vector<cfloat>& points() const { return d_points; }
+
+    /// One bit a byte, in its lowest place.
+    void map(const std::uint8_t* bits, cfloat* symbols, size_t count) const;
+
+    /// `variance` holds each symbol's complex error variance; null stands for 1.
+    void soft_bits(const cfloat* symbols, const float* variance, float* soft, size_t count) const;
+
+    /// The bits of the nearest point.
+    void hard_bits(const cfloat* symbols, std::uint8_t* bits, size_t count) const;
+
+private:
+    int d_bits;
+    std::vector<cfloat> d_points;
+};
+
+} // namespace gr::chirpdft
