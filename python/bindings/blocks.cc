@@ -1,0 +1,73 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks.h"
+
+#include <gnuradio/chirpdft/delay_doppler_channel.h>
+#include <gnuradio/chirpdft/modulator.h>
+#include <gnuradio/chirpdft/stages.h>
+#include <gnuradio/chirpdft/symbol_mapping.h>
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+template <typename Block, typename... Args>
+void bind_plain(py::module_& module, const char* name, const char* help, const Args&... args)
+{
+    block_class<Block>(module, name, help).def(py::init(&Block::make), args...);
+}
+
+template <typename Block>
+void bind_equalizer(py::module_& module, const char* name, const char* help)
+{
+    bind_configured<Block, waveform_config, equalizer_config>(module, name, help)
+        .def("set_noise_var", &Block::set_noise_var, py::arg("noise_var"))
+        .def("noise_var", &Block::noise_var);
+}
+
+} // namespace
+
+void bind_blocks(py::module_& m)
+{
+    const waveform_config paper;
+    const py::arg_v fft_len("fft_len", paper.fft_len), dft_len("dft_len", paper.dft_len),
+        cp_len("cp_len", paper.cp_len), comb_offset("comb_offset", paper.comb_offset),
+        chirp_rate("chirp_rate", py::none()), modulation("modulation", "qpsk");
+
+    bind_plain<symbol_mapper>(m, "symbol_mapper", "Bits, one a byte, to data symbols.", modulation);
+    bind_plain<symbol_demapper>(m, "symbol_demapper", "Data symbols and variances to soft bits.",
+                                modulation);
+    bind_plain<dft_spreader>(m, "dft_spreader", "Unitary DFT of each dft_len data symbols.",
+                             dft_len);
+    bind_plain<dft_despreader>(m, "dft_despreader", "Undoes dft_spreader.", dft_len);
+    bind_plain<subcarrier_mapper>(m, "subcarrier_mapper", "Puts a vector on an interleaved comb.",
+                                  fft_len, dft_len, comb_offset);
+    bind_plain<subcarrier_demapper>(m, "subcarrier_demapper", "Keeps one interleaved comb.",
+                                    fft_len, dft_len, comb_offset);
+    bind_plain<chirper>(m, "chirper", "Multiplies by exp(j pi chirp_rate n^2).", fft_len,
+                        chirp_rate);
+    bind_plain<dechirper>(m, "dechirper", "Undoes chirper.", fft_len, chirp_rate);
+    bind_plain<cp_adder>(m, "cp_adder", "Vectors to samples, with a cyclic prefix.", fft_len,
+                         cp_len);
+    bind_plain<cp_remover>(m, "cp_remover", "Samples to vectors, without the prefix.", fft_len,
+                           cp_len);
+
+    bind_configured<modulator, waveform_config>(m, "modulator", "Data symbols to samples.");
+    bind_equalizer<demodulator>(m, "demodulator",
+                                "Samples and channel state to data symbols and variances.");
+    bind_equalizer<lmmse_equalizer>(
+        m, "lmmse_equalizer", "The paper's y and channel state to data symbols and variances.");
+
+    using block = delay_doppler_channel;
+    const py::call_guard<py::gil_scoped_release> without_gil;
+    bind_configured<block, channel_config>(
+        m, "delay_doppler_channel",
+        "Moving paths and noise. The optional second output is the true channel state.")
+        .def("num_taps", &block::num_taps)
+        .def("latency", &block::latency)
+        .def("set_noise_var", &block::set_noise_var, py::arg("noise_var"), without_gil)
+        .def("set_max_doppler", &block::set_max_doppler, py::arg("max_doppler"), without_gil)
+        .def("set_dopplers", &block::set_dopplers, py::arg("dopplers"), without_gil);
+}
+
+} // namespace gr::chirpdft

@@ -1,0 +1,46 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The kernel for channel.py.
+#include "keywords.h"
+
+#include "channel/channel.h"
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+/// samples and out are (rows, n); taps is (rows, num_taps, n).
+void apply(channel& kernel, const array_of<cfloat>& samples, array_of<cfloat> out,
+           std::optional<array_of<cfloat>> taps)
+{
+    const size_t rows = samples.shape(0), length = samples.shape(1);
+    cfloat* received = out.mutable_data();
+    cfloat* state = taps ? taps->mutable_data() : nullptr;
+    const py::gil_scoped_release unlocked;
+    for (size_t row = 0; row < rows; ++row)
+        kernel.apply(samples.data() + row * length, received + row * length, length,
+                     state ? state + row * length * kernel.num_taps() : nullptr, length);
+}
+
+} // namespace
+
+void bind_channel(py::module_& module)
+{
+    module.attr("CHANNEL_MODELS") = py::tuple(py::cast(path_set::models()));
+    py::class_<channel>(module, "Channel")
+        .def(py::init([](const py::kwargs& keywords) {
+            return channel(std::get<0>(from_keywords<channel_config>(keywords)));
+        }))
+        .def("num_taps", &channel::num_taps)
+        .def("latency", &channel::latency)
+        .def("apply", apply)
+        .def("seek",
+             [](channel& kernel, py::handle sample) {
+                 kernel.seek(convert<std::uint64_t>("sample", sample));
+             })
+        .def("set_noise_var", &channel::set_noise_var, py::arg("noise_var"))
+        .def("set_max_doppler", &channel::set_max_doppler, py::arg("max_doppler"))
+        .def("set_dopplers", &channel::set_dopplers, py::arg("dopplers"));
+}
+
+} // namespace gr::chirpdft

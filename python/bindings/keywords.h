@@ -1,0 +1,131 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// Fills configuration structs from keyword arguments, so that defaults live in the structs alone
+// and a wrong type or an unknown name gets a message that names it.
+#include "bindings.h"
+
+#include <gnuradio/chirpdft/channel_config.h>
+#include <gnuradio/chirpdft/equalizers.h>
+#include <gnuradio/chirpdft/waveform_config.h>
+
+namespace gr::chirpdft
+{
+
+template <typename Visit>
+void for_fields(waveform_config& c, Visit&& visit)
+{
+    visit("kind", c.kind);
+    visit("fft_len", c.fft_len);
+    visit("dft_len", c.dft_len);
+    visit("cp_len", c.cp_len);
+    visit("chirp_rate", c.chirp_rate);
+    visit("comb_offset", c.comb_offset);
+    visit("receiver", c.receiver);
+    visit("c1", c.c1);
+    visit("c2", c.c2);
+    visit("doppler_bins", c.doppler_bins);
+}
+
+template <typename Visit>
+void for_fields(equalizer_config& c, Visit&& visit)
+{
+    visit("num_taps", c.num_taps);
+    visit("noise_var", c.noise_var);
+    visit("unbiased", c.unbiased);
+}
+
+template <typename Visit>
+void for_fields(channel_config& c, Visit&& visit)
+{
+    visit("model", c.model);
+    visit("samp_rate", c.samp_rate);
+    visit("noise_var", c.noise_var);
+    visit("seed", c.seed);
+    visit("gains", c.gains);
+    visit("delays", c.delays);
+    visit("dopplers", c.dopplers);
+    visit("paths", c.paths);
+    visit("max_doppler", c.max_doppler);
+    visit("delay_spread", c.delay_spread);
+    visit("redraw_len", c.redraw_len);
+    visit("samples_per_chip", c.samples_per_chip);
+    visit("num_taps", c.num_taps);
+}
+
+template <typename T>
+std::string expected(const T*)
+{
+    if constexpr (std::is_same_v<T, bool>)
+        return "True or False";
+    else if constexpr (std::is_integral_v<T>)
+        return std::is_signed_v<T> ? "an integer of ordinary size"
+                                   : "an integer from 0 to 2**64 - 1";
+    else
+        return std::is_same_v<T, std::string> ? "a string" : "a number";
+}
+
+template <typename T>
+std::string expected(const std::vector<T>*)
+{
+    return "a list of numbers";
+}
+
+template <typename T>
+std::string expected(const std::optional<T>*)
+{
+    return expected(static_cast<T*>(nullptr)) + ", or None";
+}
+
+template <typename T>
+T convert(const char* name, py::handle value)
+{
+    try {
+        return value.cast<T>();
+    } catch (const py::cast_error&) {
+        throw py::type_error(std::string(name) + " is " +
+                             std::string(py::repr(value)).substr(0, 60) + ": it must be " +
+                             expected(static_cast<T*>(nullptr)));
+    }
+}
+
+template <typename... Configs>
+std::tuple<Configs...> from_keywords(const py::kwargs& keywords)
+{
+    std::tuple<Configs...> configs;
+    const py::dict unused = keywords.attr("copy")();
+    std::string names;
+    const auto take = [&](const char* name, auto& field) {
+        names += std::string(names.empty() ? "" : ", ") + name;
+        if (unused.contains(name))
+            field = convert<std::decay_t<decltype(field)>>(name, unused.attr("pop")(name));
+    };
+    (for_fields(std::get<Configs>(configs), take), ...);
+    if (!unused.empty())
+        throw py::type_error(std::string(py::str(unused.begin()->first)) +
+                             " is not a parameter here: they are " + names);
+    return configs;
+}
+
+template <typename Config>
+py::dict to_keywords(Config config)
+{
+    py::dict keywords;
+    for_fields(config, [&](const char* name, const auto& field) { keywords[name] = field; });
+    return keywords;
+}
+
+/// A help text that ends with the parameters and their defaults.
+template <typename... Configs>
+std::string with_parameters(std::string text)
+{
+    text += "\n\nKeyword parameters:";
+    const auto list = [&](const char* name, const auto& field) {
+        text += std::string("\n    ") + name + "=" + std::string(py::repr(py::cast(field)));
+    };
+    std::tuple<Configs...> defaults;
+    (for_fields(std::get<Configs>(defaults), list), ...);
+    return text;
+}
+
+} // namespace gr::chirpdft

@@ -1,0 +1,22 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "bindings.h"
+
+#include "simd/targets.h"
+
+PYBIND11_MODULE(_native, module)
+{
+    using namespace gr::chirpdft;
+
+    py::module_::import("gnuradio.gr"); // registers the blocks' base classes
+    module.attr("__version__") = CHIRPDFT_VERSION;
+
+    module.def("simd_targets", simd_targets,
+               "The instruction sets that this CPU runs, best first.");
+    module.def("simd_target", simd_target, "The instruction set in use.");
+    module.def("set_simd_target", set_simd_target, py::arg("target"),
+               "Choose the instruction set for objects made from now on.");
+
+    bind_blocks(module);
+    bind_waveform(module);
+    bind_channel(module);
+}

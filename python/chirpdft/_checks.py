@@ -1,0 +1,69 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks at the door of the NumPy interface. Every message starts with the parameter's name."""
+
+from __future__ import annotations
+
+import math
+import numbers
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike, NDArray
+
+Complex = NDArray[np.complex64]
+Real = NDArray[np.float32]
+Bits = NDArray[np.uint8]
+
+
+def as_array(name: str, value: ArrayLike, dtype: DTypeLike, ndim: int = 0) -> NDArray[Any]:
+    """An aligned array of `dtype` with at least `ndim` axes, copied only if it must be."""
+    try:
+        array = np.asarray(value)
+    except ValueError as error:
+        raise ValueError(f"{name} is not a rectangular array") from error
+    complex_allowed = np.dtype(dtype).kind == "c"
+    if array.dtype.kind not in ("biufc" if complex_allowed else "biuf"):
+        wanted = "numbers" if complex_allowed else "real numbers"
+        raise TypeError(f"{name} holds {array.dtype}: it must hold {wanted}")
+    if array.ndim < ndim:
+        raise ValueError(f"{name} has shape {array.shape}: it needs at least {ndim} axes")
+    with np.errstate(over="ignore"):
+        return np.require(array, dtype, "A")
+
+
+def as_rows(name: str, value: ArrayLike, length: int, meaning: str, ndim: int = 1) -> Complex:
+    """Complex values whose last axis is contiguous and `length` long."""
+    array = as_array(name, value, np.complex64, ndim)
+    if array.shape[-1] != length:
+        raise ValueError(
+            f"{name} has shape {array.shape}: its last axis must be {meaning}, {length}"
+        )
+    regular = all(stride >= 0 and stride % array.itemsize == 0 for stride in array.strides)
+    return array if regular and array.strides[-1] == array.itemsize else array.copy()
+
+
+def as_variances(name: str, value: ArrayLike) -> Real:
+    array = as_array(name, value, np.float32)
+    if not (np.isfinite(array) & (array >= 0)).all():
+        raise ValueError(f"{name} must be finite, and 0 or more")
+    return array
+
+
+def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
+    """A finite real number within bounds."""
+    if not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} is {value!r}: it must be a number")
+    result = float(value)
+    if not math.isfinite(result):
+        raise ValueError(f"{name} is {value}: it must be finite")
+    if not low <= result <= high:
+        raise ValueError(f"{name} is {value}: it must be from {low:g} to {high:g}")
+    return result
+
+
+def integer(name: str, value: Any, low: int, high: int) -> int:
+    if not isinstance(value, numbers.Integral):
+        raise TypeError(f"{name} is {value!r}: it must be an integer")
+    if not low <= int(value) <= high:
+        raise ValueError(f"{name} is {value}: it must be from {low} to {high}")
+    return int(value)

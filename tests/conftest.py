@@ -1,0 +1,17 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import numpy as np
+import pytest
+from gnuradio import chirpdft
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(2408)
+
+
+@pytest.fixture(params=chirpdft.simd_targets())
+def simd_target(request):
+    """Runs a test once on each instruction set that this machine has."""
+    chirpdft.set_simd_target(request.param)
+    yield request.param
+    chirpdft.set_simd_target(chirpdft.simd_targets()[0])
