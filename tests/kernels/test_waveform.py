@@ -47,7 +47,7 @@ def test_chirp_rate_warns_exactly_when_diversity_is_lost(sf, steps):
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         wf = Waveform(fft_len=2 * sf, dft_len=2, chirp_rate=steps / (2 * sf))
-    errors = dense.body(wf) @ [[1, 1, 1], [1, 1j, -1]]
+    errors = dense.body(wf) @ [[1, 1, 1, 1], [1, 0, 1j, -1]]
     copies = np.array([np.roll(errors, delay, 0) for delay in range(sf)]).T
     lost = bool(np.linalg.matrix_rank(copies, 1e-6).min() < sf)
     assert lost == (math.gcd(steps, sf) > 1)

@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The cases of `chirpdft bench`. Each takes a number of repeats and yields comparisons."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+
+from . import equalizer, streams
+from .timing import Comparison, machine
+
+CASES: dict[str, Callable[[int], Iterator[Comparison]]] = {
+    "lmmse": equalizer.beside_dense,
+    "lmmse-scaling": equalizer.scaling,
+    "channel": streams.channel,
+    "flowgraph": streams.link,
+}
+
+__all__ = ["CASES", "Comparison", "machine"]

@@ -1,0 +1,72 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Blocks in running flowgraphs, beside stock blocks. CPU time counts every thread."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from gnuradio import blocks, channels, gr
+
+from .. import Constellation, Waveform, _native, flowgraph
+from .timing import Comparison, Job, median_rates
+
+_SIZE = gr.sizeof_gr_complex
+
+
+def running(graph: gr.top_block, units: float) -> Callable[[], float]:
+    def work() -> float:
+        flowgraph.run(graph)
+        return units
+
+    return work
+
+
+def _between_nulls(make: Callable[[], Any], samples: int) -> Job:
+    def prepare() -> Callable[[], float]:
+        graph = gr.top_block()
+        graph.connect(
+            blocks.null_source(_SIZE), make(), blocks.head(_SIZE, samples), blocks.null_sink(_SIZE)
+        )
+        return running(graph, samples)
+
+    return prepare
+
+
+def channel(repeats: int) -> Iterator[Comparison]:
+    def stock() -> Any:
+        return channels.selective_fading_model(
+            8, 2000 / 3.84e6, False, 4, 0, [0, 1, 2], [3**-0.5] * 3, 3
+        )
+
+    ours = _between_nulls(lambda: _native.delay_doppler_channel(noise_var=0.01), 20_000_000)
+    rates = median_rates([ours, _between_nulls(stock, 400_000)], repeats)
+    yield Comparison(
+        "Channel block, 3 paths, noise", "selective_fading_model", "samples/CPU-s", *rates
+    )
+
+
+def link(repeats: int) -> Iterator[Comparison]:
+    wf, symbols = Waveform(), 40_000
+
+    def ours() -> Callable[[], float]:
+        fading = _native.delay_doppler_channel(noise_var=0.01, redraw_len=wf.symbol_len)
+        demodulator = _native.demodulator()
+        graph = gr.top_block()
+        graph.connect(
+            blocks.vector_source_c(Constellation().points.tolist() * 1024, True),
+            blocks.head(_SIZE, symbols * wf.dft_len),
+            _native.modulator(),
+            fading,
+            demodulator,
+            blocks.null_sink(_SIZE),
+        )
+        graph.connect((fading, 1), (demodulator, 1))
+        return running(graph, symbols * wf.symbol_len)
+
+    rates = median_rates(
+        [ours, _between_nulls(lambda: blocks.multiply_const_cc(1j), 30_000_000)], repeats
+    )
+    yield Comparison(
+        "modulator, channel, demodulator", "null, multiply, head, null", "samples/CPU-s", *rates
+    )

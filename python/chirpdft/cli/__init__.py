@@ -1,0 +1,67 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The `chirpdft` command. Each subcommand is a module with `add_options` and `run`."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import json
+import os
+import re
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from .. import __version__
+from .common import Outcome, name_the_flag
+
+COMMANDS = {
+    "demo": "show what the waveform gains at 500 km/h",
+    "loopback": "send a file through modulator, channel and demodulator",
+    "bench": "measure speed beside NumPy and stock blocks",
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {' '.join(message.split())}\n")
+
+
+def _parse(argv: Sequence[str]) -> tuple[_Parser, argparse.Namespace]:
+    top = _Parser(prog="chirpdft", description="Chirped DFT-s-OFDM for GNU Radio.")
+    top.add_argument("--version", action="version", version=__version__)
+    commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for name, summary in COMMANDS.items():
+        parser = commands.add_parser(name, help=summary, allow_abbrev=False)
+        if name in argv[:1]:  # import only what this run needs
+            module = importlib.import_module(f".{name}", __name__)
+            parser.description = module.__doc__
+            parser._negative_number_matcher = re.compile(r"-\.?\d")  # -4,0 and -1e3 are values
+            module.add_options(parser)
+            parser.add_argument("--json", action="store_true", help="print one JSON object")
+            parser.set_defaults(run=module.run)
+    args = top.parse_args(argv)
+    return commands.choices[args.command], args
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser, args = _parse(sys.argv[1:] if argv is None else argv)
+    warnings.formatwarning = lambda message, *_, **__: f"{parser.prog}: warning: {message}\n"
+    # GNU Radio and the radio drivers print on stdout, so results get a descriptor of their own.
+    args.stdout = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        outcome: Outcome = args.run(args)
+        text = json.dumps(outcome.data, allow_nan=False) if args.json else outcome.text
+        with open(2 if outcome.stdout_taken else args.stdout, "w", closefd=False) as stream:
+            print(text, file=stream)
+    except ValueError as error:
+        parser.error(name_the_flag(str(error), parser))
+    except (OSError, RuntimeError) as error:
+        print(f"{parser.prog}: {error}", file=sys.stderr)
+        return 1
+    except KeyboardInterrupt:
+        print(f"{parser.prog}: interrupted", file=sys.stderr)
+        return 130
+    return outcome.status

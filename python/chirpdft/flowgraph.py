@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Running flowgraphs whose Python blocks can fail."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from gnuradio import gr
+
+WORK_DONE = -1
+
+
+class GuardedBlock(gr.sync_block):
+    """A Python block whose exception stops the flowgraph and reaches the caller of `run`.
+
+    Left to the scheduler, it would be printed, and the run would hang or seem to succeed.
+    """
+
+    error: Exception | None = None
+
+    def process(self, inputs: Any, outputs: Any) -> int:
+        raise NotImplementedError
+
+    def work(self, inputs: Any, outputs: Any) -> int:
+        try:
+            return self.process(inputs, outputs)
+        except Exception as error:
+            self.error = error
+            return WORK_DONE
+
+
+def run(
+    graph: gr.top_block,
+    guarded: Sequence[GuardedBlock] = (),
+    poll: Callable[[], bool | None] = lambda: False,
+) -> None:
+    """Run until the flowgraph ends or `poll` returns True; it is called ten times a second.
+
+    Unlike `top_block.run`, this lets Ctrl-C through, after stopping the flowgraph.
+    """
+    graph.start()
+    finished = threading.Event()
+
+    def wait() -> None:
+        gr.top_block_wait_unlocked(graph._impl)
+        finished.set()
+
+    threading.Thread(target=wait, daemon=True).start()
+    try:
+        while not (finished.wait(0.1) or poll() or any(block.error for block in guarded)):
+            pass
+    finally:
+        graph.stop()
+        finished.wait()
+    for block in guarded:
+        if block.error:
+            raise block.error

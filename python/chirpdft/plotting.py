@@ -1,0 +1,51 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The one look of every picture. Figures need no display and leave pyplot's state alone."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from matplotlib.figure import Figure
+
+#: Okabe and Ito's colours, which stay apart for colour-blind readers.
+COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
+MARKERS = "os^vDPX"
+TITLES = {
+    "chirped": "Chirped DFT-s-OFDM",
+    "dft-s-ofdm": "DFT-s-OFDM",
+    "afdm": "AFDM",
+    "otfs": "OTFS",
+    "ofdm": "OFDM",
+}
+BOUND: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 1.5}
+
+
+def new_figure(width: float, height: float) -> Figure:
+    return Figure(figsize=(width, height), dpi=100, layout="constrained")
+
+
+def line_style(index: int) -> dict[str, Any]:
+    return {
+        "color": COLOURS[index % len(COLOURS)],
+        "marker": MARKERS[index % len(MARKERS)],
+        "markerfacecolor": "none",
+        "markersize": 5,
+        "linewidth": 1.3,
+    }
+
+
+def kind_style(kind: str) -> dict[str, Any]:
+    return line_style(list(TITLES).index(kind))
+
+
+def finish_axes(axes: Any, x_label: str, y_label: str, title: str = "") -> None:
+    axes.set(xlabel=x_label, ylabel=y_label)
+    axes.set_title(title, fontsize=10)
+    axes.grid(True, which="both", alpha=0.25)
+    if axes.get_legend_handles_labels()[0]:
+        axes.legend(fontsize=8)
+
+
+def save(figure: Figure, path: Path) -> None:
+    figure.savefig(path, metadata=None if path.suffix != ".png" else {"Software": None})
