@@ -2,7 +2,7 @@
 // The two forms of the LMMSE receiver: from samples, and from the paper's frequency-domain y.
 #include "blocks/channel_state.h"
 #include "blocks/symbol_block.h"
-#include "detection/lmmse.h"
+#include "detection/detector.h"
 #include "support/limits.h"
 #include "waveform/chirp.h"
 #include "waveform/dft.h"
@@ -72,8 +72,8 @@ public:
 protected:
     equalizing_block(const waveform& shape, int in_len, const equalizer_config& config)
         : rate_block(in_len, shape.dft_len()), d_shape(shape), d_num_taps(config.num_taps),
-          d_unbiased(config.unbiased), d_noise_var(checked_noise_var(config.noise_var)),
-          d_kernel(lmmse::make(shape, config.num_taps)), d_state(shape, config.num_taps, batch_size)
+          d_noise_var(checked_noise_var(config.noise_var)), d_kernel(detector::make(shape, config)),
+          d_state(shape, config.num_taps, batch_size)
     {
         for (const auto& warning :
              {shape.diversity_warning(), shape.prefix_warning(config.num_taps)})
@@ -94,19 +94,18 @@ private:
         symbol_batch batch;
         batch.symbols = count;
         batch.taps = d_state.taps();
-        batch.tap_row_stride = d_shape.fft_len();
-        batch.taps_stride = d_num_taps * batch.tap_row_stride;
+        batch.tap_strides.delay = d_shape.fft_len();
+        batch.tap_strides.symbol = d_num_taps * batch.tap_strides.delay;
         batch.noise_var = &noise_var;
         find_samples(static_cast<const cfloat*>(in[0]), first, batch);
-        d_kernel->equalize(batch, d_unbiased, static_cast<cfloat*>(out[0]) + first * d_out_len,
-                           out.size() > 1 ? static_cast<float*>(out[1]) + first * d_out_len
-                                          : nullptr);
+        d_kernel->detect(batch, static_cast<cfloat*>(out[0]) + first * d_out_len,
+                         out.size() > 1 ? static_cast<float*>(out[1]) + first * d_out_len
+                                        : nullptr);
     }
 
     const size_t d_num_taps;
-    const bool d_unbiased;
     std::atomic<float> d_noise_var;
-    std::unique_ptr<lmmse> d_kernel;
+    std::unique_ptr<detector> d_kernel;
     state_gatherer d_state;
 };
 
@@ -122,8 +121,8 @@ public:
 private:
     void find_samples(const cfloat* input, size_t first, symbol_batch& batch) override
     {
-        batch.sample_stride = d_shape.symbol_len();
-        batch.samples = input + first * batch.sample_stride + d_shape.cp_len();
+        batch.sample_strides.symbol = d_shape.symbol_len();
+        batch.samples = input + first * batch.sample_strides.symbol + d_shape.cp_len();
     }
 };
 
@@ -142,11 +141,11 @@ private:
     /// r = C F^H y. Both are unitary, so the estimate from r is the estimate from y.
     void find_samples(const cfloat* input, size_t first, symbol_batch& batch) override
     {
-        batch.sample_stride = d_shape.fft_len();
+        batch.sample_strides.symbol = d_shape.fft_len();
         batch.samples = d_samples.data();
         for (size_t i = 0; i < batch.symbols; ++i) {
-            cfloat* r = &d_samples[i * batch.sample_stride];
-            d_inverse.apply(input + (first + i) * batch.sample_stride, r);
+            cfloat* r = &d_samples[i * batch.sample_strides.symbol];
+            d_inverse.apply(input + (first + i) * batch.sample_strides.symbol, r);
             d_chirp.apply(r, r);
         }
     }

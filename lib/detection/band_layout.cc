@@ -1,33 +1,70 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/band_layout.h"
 
+#include "support/require.h"
+
 namespace gr::chirpdft
 {
-
-band_layout::band_layout(const waveform& shape, int num_taps)
-    : size(shape.dft_len()), period(shape.repeats() ? shape.dft_len() : shape.fft_len())
+namespace
 {
-    for (int lag = 0; lag < num_taps; lag += period / size)
-        lags.push_back(lag);
-    width = std::min(2 * (static_cast<int>(lags.size()) - 1), size - 1);
+
+/// With its working copies, a band of this many slots takes about a gigabyte in the widest lanes.
+constexpr size_t max_slots = 1 << 22;
+
+} // namespace
+
+band_layout::band_layout(const waveform& shape, int num_taps, int user_count)
+    : dft_len(shape.dft_len()), size(dft_len * user_count),
+      period(shape.repeats() ? shape.dft_len() : shape.fft_len())
+{
+    for (int user = 0; user < user_count; ++user)
+        users.push_back(shape.for_user(user, user_count));
+
+    // Visits the (row, column) of each of a row's terms, or (-1, -1) where nothing was sent.
+    const auto for_entries = [&](const term& t, auto&& visit) {
+        for (int j = 0; j < period; ++j) {
+            const int later = users[t.later_user].column(j + t.lag),
+                      earlier = users[t.user].column(j);
+            if (later < 0 || earlier < 0)
+                visit(-1, -1);
+            else
+                visit(position(later, t.later_user), position(earlier, t.user));
+        }
+    };
+
+    for (int lag = 0; lag < num_taps; ++lag)
+        for (int user = 0; user < user_count; ++user)
+            for (int later_user = lag == 0 ? user : 0; later_user < user_count; ++later_user) {
+                bool meet = false;
+                for_entries({lag, later_user, user}, [&](int row, int column) {
+                    meet |= row >= 0;
+                    width = std::max(width, std::abs(row - column));
+                });
+                if (meet)
+                    terms.push_back({lag, later_user, user});
+                require(std::max<size_t>(size * (width + 2.0), terms.size() * period) <= max_slots,
+                        "users is {}: too many for dft_len {} and {} taps", user_count, dft_len,
+                        num_taps);
+            }
     pitch = width + 2;
 
-    const auto place = [&](int row, int column, int lag) -> placement {
-        const std::uint32_t slot = std::min(row, column) * pitch + std::abs(row - column);
-        if (row == column) // a lag that wraps onto the diagonal meets its own conjugate there
-            return {slot, lag == 0 ? 1.f : 2.f, 0};
-        return {slot, 1, row > column ? 1.f : -1.f};
-    };
     const placement unused{0, 0, 0};
-    for (const int lag : lags)
-        for (int j = 0; j < period; ++j)
-            placements.push_back(shape.column(j) < 0 ? unused
-                                                     : place(position(shape.column(j + lag)),
-                                                             position(shape.column(j)), lag));
-    for (int j = 0; j < period; ++j) {
-        const std::uint32_t slot = position(shape.column(j)) * pitch + width + 1;
-        placements.push_back(shape.column(j) < 0 ? unused : placement{slot, 1, 1});
-    }
+    for (const term& t : terms)
+        for_entries(t, [&](int row, int column) {
+            const std::uint32_t to =
+                row < 0 ? 0 : slot(std::max(row, column), std::min(row, column));
+            if (row < 0)
+                placements.push_back(unused);
+            else if (row == column) // a lag that wraps onto the diagonal meets its conjugate there
+                placements.push_back({to, t.lag == 0 ? 1.f : 2.f, 0});
+            else
+                placements.push_back({to, 1, row > column ? 1.f : -1.f});
+        });
+    for (int user = 0; user < user_count; ++user)
+        for_entries({0, user, user}, [&](int row, int) {
+            placements.push_back(
+                row < 0 ? unused : placement{static_cast<std::uint32_t>(rhs_slot(row)), 1, 1});
+        });
 }
 
 } // namespace gr::chirpdft

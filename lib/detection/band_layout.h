@@ -12,29 +12,52 @@ namespace gr::chirpdft
 ///
 /// A^H A is cyclically banded, with half-width b. In the order 0, M-1, 1, M-2, ... the ends of the
 /// cycle lie side by side, and it is a plain band of half-width 2b, or dense if that exceeds M-1.
-/// Factorising that costs what a band with a border would, and needs no special case.
+/// Factorising that costs what a band with a border would, and needs no special case. Users are
+/// interleaved, which makes the band that many times wider.
 ///
 /// Storage is by columns of `pitch` slots: the diagonal, `width` entries below it, and the
 /// column's element of A^H r.
 struct band_layout {
+    /// A row of terms, one for each transmit time j: what `later_user` sent at j + lag, against
+    /// what `user` sent at j.
+    struct term {
+        int lag, later_user, user;
+    };
+
     /// One term's slot, and the weights that conjugate it, double it or leave it out.
     struct placement {
         std::uint32_t slot;
         float re_weight, im_weight;
     };
 
-    band_layout(const waveform& shape, int num_taps);
+    band_layout(const waveform& shape, int num_taps, int user_count);
 
-    /// The solver's index of z[m].
-    int position(int m) const { return 2 * m < size ? 2 * m : 2 * (size - 1 - m) + 1; }
+    /// The solver's index of a user's z[m].
+    int position(int m, int user) const
+    {
+        return (2 * m < dft_len ? 2 * m : 2 * (dft_len - 1 - m) + 1) *
+                   static_cast<int>(users.size()) +
+               user;
+    }
+    /// The same, of element i of all users' z, one after the other.
+    int position(int i) const { return position(i % dft_len, i / dft_len); }
 
-    int size;   ///< M
+    size_t slot_count() const { return static_cast<size_t>(size) * pitch; }
+    size_t slot(int row, int column) const
+    {
+        return static_cast<size_t>(column) * pitch + row - column;
+    }
+    size_t rhs_slot(int column) const { return slot(column + width + 1, column); }
+    size_t term_rows() const { return terms.size() + users.size(); }
+
+    std::vector<waveform> users;
+    int dft_len;
+    int size;   ///< unknowns: M for each user
     int period; ///< transmit times after which the spreading's columns repeat
-    /// The distances d between transmit times j and j + d that meet in one received sample.
-    std::vector<int> lags;
-    int width;
+    std::vector<term> terms;
+    int width = 0;
     int pitch;
-    /// For each lag, and last for A^H r: a placement for each j below `period`.
+    /// For each row of terms, then for each user's A^H r: a placement for each j below `period`.
     std::vector<placement> placements;
 };
 

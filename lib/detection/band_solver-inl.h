@@ -14,36 +14,36 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
 {
 
-/// Factorises G + noise I = L D L^H, solves for z, and finds the diagonal of the inverse Z by
+/// Factorises G + diag(loading) = L D L^H, solves for z, and finds the diagonal of the inverse Z by
 /// Takahashi's recursion, which needs Z only inside the band. All of it is in place.
 class band_solver
 {
 public:
-    explicit band_solver(const band_layout& layout)
-        : d_size(layout.size), d_width(layout.width), d_pitch(layout.pitch),
-          d_band(static_cast<size_t>(d_size) * d_pitch), d_scratch(2 * d_width + 2),
-          d_variance(d_size)
+    /// `slots` holds G and the right-hand side, as band_layout places them.
+    band_solver(const band_layout& layout, cvec* slots)
+        : d_size(layout.size), d_width(layout.width), d_pitch(layout.pitch), d_band(slots),
+          d_scratch(2 * d_width + 2), d_loading(d_size), d_variance(d_size)
     {
     }
 
-    /// The slots of band_layout, to be filled with G and the right-hand side.
-    cvec* slots() { return d_band.data(); }
-
-    void clear() { std::fill(d_band.begin(), d_band.end(), zeros()); }
-
     /// Noise too weak for single precision to tell from none is raised to that level, since G may
-    /// be singular: 60 dB below the largest diagonal entry, and 48 dB for the widest band.
-    void factorise(rvec noise)
+    /// be singular: 60 dB below the largest diagonal entry, and 48 dB at a half-width of 126.
+    /// It is NaN if G is not finite, which spoils that lane's every result.
+    rvec usable_noise(rvec noise) const
     {
         rvec largest = splat(1e-24f), trace = splat(0.f);
         for (int j = 0; j < d_size; ++j) {
             largest = hn::Max(largest, column(j)[0].re);
             trace = trace + column(j)[0].re;
         }
-        d_noise = hn::Max(noise, largest * splat(1e-6f * (1 + d_width / 8)));
-        d_noise = hn::MulAdd(trace, splat(0.f), d_noise); // NaN, and so all, if G is not finite
-        sweep<pass::eliminate>();
+        return hn::MulAdd(trace, splat(0.f),
+                          hn::Max(noise, largest * splat(1e-6f * (1 + d_width / 8))));
     }
+
+    /// The noise variance over unknown j's prior variance.
+    rvec& loading(int j) { return d_loading[j]; }
+
+    void factorise() { sweep<pass::eliminate>(); }
 
     /// After factorise(): finds solution(), and keeps L and D.
     void solve() { sweep<pass::substitute>(); }
@@ -51,30 +51,30 @@ public:
     /// After factorise(): finds solution() and variance(), and overwrites L and D.
     void solve_with_variances() { sweep<pass::invert>(); }
 
-    const cvec& solution(int j) const { return d_band[j * d_pitch + d_width + 1]; }
+    const cvec& solution(int j) const { return column(j)[d_width + 1]; }
 
-    /// The error variance of solution(j) once its bias is removed: e / (1 - e), e = noise Z[j, j].
+    /// The error variance of solution(j) once its bias is removed, over its prior variance:
+    /// e / (1 - e), with e = loading(j) Z[j, j].
     rvec variance(int j) const { return d_variance[j]; }
 
-    /// The same for u^H z, with |u| = 1, from L and D. O(M w). Destroys `u`.
-    rvec variance_along(cvec* u)
+    /// u^H Z u, from L and D. O(M w). Destroys `u`.
+    rvec inverse_along(cvec* u) const
     {
-        rvec error = splat(0.f);
+        rvec sum = splat(0.f);
         for (int j = 0; j < d_size; ++j) {
             const cvec* l = column(j);
             const cvec head = u[j];
-            error = hn::MulAdd(norm(head), l[0].im, error);
+            sum = hn::MulAdd(norm(head), l[0].im, sum);
             for (int i = reach(j); i > 0; --i)
                 u[j + i] = sub_product(u[j + i], l[i], head);
         }
-        error = error * d_noise;
-        return error / (splat(1.f) - error);
+        return sum;
     }
 
 private:
     enum class pass { eliminate, substitute, invert };
 
-    cvec* column(int j) { return d_band.data() + static_cast<size_t>(j) * d_pitch; }
+    cvec* column(int j) const { return d_band + static_cast<size_t>(j) * d_pitch; }
     int reach(int j) const { return std::min(d_width, d_size - 1 - j); }
 
     /// Short channels get loops of fixed length, which the compiler unrolls into registers.
@@ -110,19 +110,20 @@ private:
     HWY_INLINE void step(int j, int reach, int pitch, cvec* scratch)
     {
         if constexpr (Pass == pass::eliminate)
-            eliminate(column(j), reach, pitch, scratch);
+            eliminate(column(j), d_loading[j], reach, pitch, scratch);
         else
             substitute(column(j), reach, pitch);
         if constexpr (Pass == pass::invert)
-            d_variance[j] = invert(column(j), reach, pitch, scratch);
+            d_variance[j] = invert(column(j), d_loading[j], reach, pitch, scratch);
     }
 
-    /// Turns a column into L's, and updates those after it. Its first slot keeps D - noise and
+    /// Turns a column into L's, and updates those after it. Its first slot keeps D - loading and
     /// 1 / D; its last, the element of D^-1 L^-1 b.
-    HWY_INLINE void eliminate(cvec* col, int reach, int pitch, cvec* HWY_RESTRICT l) const
+    HWY_INLINE static void eliminate(cvec* col, rvec loading, int reach, int pitch,
+                                     cvec* HWY_RESTRICT l)
     {
         const rvec signal = hn::ZeroIfNegative(col[0].re);
-        const rvec inverse = splat(1.f) / (signal + d_noise);
+        const rvec inverse = splat(1.f) / (signal + loading);
         const cvec b = col[pitch - 1];
         col[0] = {signal, inverse};
         col[pitch - 1] = b * inverse;
@@ -148,7 +149,8 @@ private:
     }
 
     /// Turns L's column l into Z's: below the diagonal -Z l, and on it 1 / D + l^H Z l.
-    HWY_INLINE rvec invert(cvec* col, int reach, int pitch, cvec* HWY_RESTRICT z) const
+    HWY_INLINE static rvec invert(cvec* col, rvec loading, int reach, int pitch,
+                                  cvec* HWY_RESTRICT z)
     {
         for (int i = 1; i <= reach; ++i)
             z[i] = zeros();
@@ -170,14 +172,14 @@ private:
         const rvec signal = col[0].re, inverse = col[0].im;
         col[0].re = inverse + coupling;
         // 1 - e, in a form that does not cancel when the noise is far above the signal.
-        const rvec gain = hn::NegMulAdd(d_noise, coupling, signal * inverse);
-        return d_noise * col[0].re / gain;
+        const rvec gain = hn::NegMulAdd(loading, coupling, signal * inverse);
+        return loading * col[0].re / gain;
     }
 
     int d_size, d_width, d_pitch;
-    rvec d_noise;
-    aligned_vector<cvec> d_band, d_scratch;
-    aligned_vector<rvec> d_variance;
+    cvec* d_band;
+    aligned_vector<cvec> d_scratch;
+    aligned_vector<rvec> d_loading, d_variance;
 };
 
 } // namespace gr::chirpdft::HWY_NAMESPACE

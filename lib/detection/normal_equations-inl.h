@@ -8,6 +8,7 @@
 #endif
 
 #include "detection/band_layout.h"
+#include "detection/symbol_batch.h"
 #include "simd/complex-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -24,43 +25,53 @@ namespace gr::chirpdft::HWY_NAMESPACE
 class normal_equations
 {
 public:
-    normal_equations(const waveform& shape, int num_taps, const band_layout& layout)
-        : d_layout(layout), d_taps(num_taps), d_fft_len(shape.fft_len()),
-          d_length(shape.own_subcarriers() ? shape.dft_len() : shape.fft_len()),
-          d_gains(1, d_taps + d_fft_len), d_rows(d_taps + 1, d_fft_len + d_taps + max_lanes)
+    normal_equations(const band_layout& layout, int num_taps)
+        : d_layout(layout), d_taps(num_taps), d_users(layout.users.size()),
+          d_fft_len(layout.users[0].fft_len()),
+          d_length(layout.users[0].own_subcarriers() ? layout.dft_len : d_fft_len),
+          d_gains(d_users, d_taps + d_fft_len),
+          d_rows(d_users * d_taps + 1, d_fft_len + d_taps + max_lanes)
     {
-        for (int n = -num_taps; n < shape.fft_len(); ++n)
-            gains().set(n, cfloat(shape.gain(n)));
+        for (size_t user = 0; user < d_users; ++user)
+            for (int n = -num_taps; n < static_cast<int>(d_fft_len); ++n)
+                gains(user).set(n, cfloat(layout.users[user].gain(n)));
     }
 
-    /// Writes a row of `terms` for each lag of the layout, then one for A^H r.
-    void build(const cfloat* samples, const cfloat* taps, size_t tap_row_stride, planes& terms,
+    /// Writes the layout's rows of terms, for one antenna.
+    void build(const symbol_batch& in, size_t symbol, size_t antenna, planes& terms,
                size_t first_row)
     {
-        load_rows(samples, taps, tap_row_stride);
-        for (size_t row = 0; row <= d_taps; ++row) {
+        load_rows(in, symbol, antenna);
+        for (size_t row = 0; row <= d_users * d_taps; ++row) {
             if (d_length < d_fft_len)
                 fold(d_rows[row]);
             extend(d_rows[row]);
         }
-        for (const int lag : d_layout.lags)
-            correlate(d_rows[0] + lag, d_rows.row_stride() + 1, d_rows[lag] + lag,
-                      d_rows.row_stride() + 1, d_taps - lag, terms[first_row++]);
-        correlate(d_rows[0], d_rows.row_stride() + 1, d_rows[d_taps], 1, d_taps, terms[first_row]);
+        const size_t next_tap = d_rows.row_stride() + 1;
+        for (const auto [lag, later_user, user] : d_layout.terms)
+            correlate(a(later_user, 0) + lag, next_tap, a(user, lag) + lag, next_tap, d_taps - lag,
+                      terms[first_row++]);
+        for (size_t user = 0; user < d_users; ++user)
+            correlate(a(user, 0), next_tap, r(), 1, d_taps, terms[first_row++]);
     }
 
 private:
-    split_ptr gains() { return d_gains[0] + d_taps; }
+    split_ptr gains(size_t user) { return d_gains[user] + d_taps; }
+    split_ptr a(size_t user, size_t l) { return d_rows[user * d_taps + l]; }
+    split_ptr r() { return d_rows[d_users * d_taps]; }
 
-    void load_rows(const cfloat* samples, const cfloat* taps, size_t tap_row_stride)
+    void load_rows(const symbol_batch& in, size_t symbol, size_t antenna)
     {
         const size_t length = d_fft_len;
-        for (size_t l = 0; l < d_taps; ++l, taps += tap_row_stride) {
-            const split_ptr row = d_rows[l], gain = gains() + -l;
-            for (size_t n = 0; n < length; n += lanes)
-                store(load(taps + n, length - n) * load(gain + n), row + n);
-        }
-        const split_ptr row = d_rows[d_taps];
+        for (size_t user = 0; user < d_users; ++user)
+            for (size_t l = 0; l < d_taps; ++l) {
+                const cfloat* taps = in.taps_of(symbol, antenna, user, l);
+                const split_ptr row = a(user, l), gain = gains(user) + -l;
+                for (size_t n = 0; n < length; n += lanes)
+                    store(load(taps + n, length - n) * load(gain + n), row + n);
+            }
+        const cfloat* samples = in.samples_of(symbol, antenna);
+        const split_ptr row = r();
         for (size_t n = 0; n < length; n += lanes)
             store(load(samples + n, length - n), row + n);
     }
@@ -71,7 +82,7 @@ private:
         for (size_t m = 0; m < d_length; m += lanes) {
             cvec sum = zeros();
             for (size_t n = m; n < d_fft_len; n += d_length)
-                sum = add_conj_product(sum, load(gains() + n), load(row + n));
+                sum = add_conj_product(sum, load(gains(0) + n), load(row + n));
             store(sum, row + m);
         }
     }
@@ -113,9 +124,9 @@ private:
     }
 
     const band_layout& d_layout;
-    size_t d_taps, d_fft_len, d_length;
+    size_t d_taps, d_users, d_fft_len, d_length;
     planes d_gains;
-    planes d_rows; ///< a[0] .. a[T - 1], then r
+    planes d_rows; ///< each user's a[0] .. a[T - 1], then r
 };
 
 } // namespace gr::chirpdft::HWY_NAMESPACE

@@ -6,26 +6,33 @@
 namespace gr::chirpdft
 {
 
-/// Received symbols with their channel, as views of the caller's memory:
+/// Received symbols with their channels, as views of the caller's memory. At each antenna,
 ///
-///     r[n] = sum over l of taps[l][n] s[n - l] + noise,    n = 0 .. N - 1, prefix removed
+///     r[n] = sum over users and l of taps[user][l][n] s_user[n - l] + noise,    n = 0 .. N - 1
 ///
-/// Strides count elements. A stride of 0 shares one value among all symbols.
+/// with the prefix removed. Strides count elements; 0 shares one value along that axis.
 struct symbol_batch {
+    struct strides {
+        size_t symbol = 0, antenna = 0, user = 0, delay = 0;
+    };
+
     size_t symbols = 0;
-
     const cfloat* samples = nullptr;
-    size_t sample_stride = 0; ///< from symbol to symbol
-
+    strides sample_strides;
     const cfloat* taps = nullptr;
-    size_t taps_stride = 0;    ///< from symbol to symbol
-    size_t tap_row_stride = 0; ///< from delay to delay
-
+    strides tap_strides;
     const float* noise_var = nullptr;
     size_t noise_stride = 0;
 
-    const cfloat* samples_of(size_t symbol) const { return samples + symbol * sample_stride; }
-    const cfloat* taps_of(size_t symbol) const { return taps + symbol * taps_stride; }
+    const cfloat* samples_of(size_t symbol, size_t antenna) const
+    {
+        return samples + symbol * sample_strides.symbol + antenna * sample_strides.antenna;
+    }
+    const cfloat* taps_of(size_t symbol, size_t antenna, size_t user, size_t delay) const
+    {
+        return taps + symbol * tap_strides.symbol + antenna * tap_strides.antenna +
+               user * tap_strides.user + delay * tap_strides.delay;
+    }
     float noise_of(size_t symbol) const { return noise_var[symbol * noise_stride]; }
 };
 

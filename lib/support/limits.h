@@ -10,6 +10,8 @@ constexpr int max_fft_len = 16384;
 constexpr int max_equalizer_taps = 64;
 constexpr int max_channel_taps = 1024;
 constexpr int max_paths = 256;
+constexpr int max_users = 16;
+constexpr int max_antennas = 16;
 
 inline int checked_fft_len(int fft_len)
 {

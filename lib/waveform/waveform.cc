@@ -46,6 +46,15 @@ waveform::waveform(const waveform_config& config)
             "receiver is 'own': 'otfs' has no comb of subcarriers");
 }
 
+waveform waveform::for_user(int user, int users) const
+{
+    waveform_config config = d_config;
+    require_range("users", users, 1, d_grid.sf);
+    config.comb_offset =
+        (d_grid.offset + require_range("user", user, 0, users - 1) * d_grid.sf / users) % d_grid.sf;
+    return waveform(config);
+}
+
 void waveform::fill_defaults()
 {
     auto& c = d_config;

@@ -28,6 +28,9 @@ public:
 
     explicit waveform(const waveform_config& config);
 
+    /// The same waveform on the comb of one of `users`, spread evenly from this one's.
+    waveform for_user(int user, int users) const;
+
     /// The configuration, with every default that applies to the kind filled in.
     const waveform_config& config() const { return d_config; }
     const comb& grid() const { return d_grid; }

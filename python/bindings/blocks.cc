@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks.h"
 
+#include <gnuradio/chirpdft/amplifier.h>
 #include <gnuradio/chirpdft/delay_doppler_channel.h>
 #include <gnuradio/chirpdft/modulator.h>
 #include <gnuradio/chirpdft/stages.h>
@@ -57,6 +58,8 @@ void bind_blocks(py::module_& m)
                                 "Samples and channel state to data symbols and variances.");
     bind_equalizer<lmmse_equalizer>(
         m, "lmmse_equalizer", "The paper's y and channel state to data symbols and variances.");
+
+    bind_configured<amplifier, amplifier_config>(m, "amplifier", "Clipping, or Rapp's model.");
 
     using block = delay_doppler_channel;
     const py::call_guard<py::gil_scoped_release> without_gil;

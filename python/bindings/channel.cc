@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The kernel for channel.py.
+// The kernels for channel.py and power_amplifier.py.
 #include "keywords.h"
 
 #include "channel/channel.h"
+#include "channel/nonlinearity.h"
 
 namespace gr::chirpdft
 {
@@ -27,6 +28,17 @@ void apply(channel& kernel, const array_of<cfloat>& samples, array_of<cfloat> ou
 void bind_channel(py::module_& module)
 {
     module.attr("CHANNEL_MODELS") = py::tuple(py::cast(path_set::models()));
+    py::class_<nonlinearity>(module, "Amplifier")
+        .def(py::init([](const py::kwargs& keywords) {
+            return nonlinearity(std::get<0>(from_keywords<amplifier_config>(keywords)));
+        }))
+        .def("step", &nonlinearity::step)
+        .def("apply",
+             [](nonlinearity& kernel, const array_of<cfloat>& in, array_of<cfloat> amplified) {
+                 cfloat* out = amplified.mutable_data();
+                 const py::gil_scoped_release unlocked;
+                 kernel.apply(in.data(), out, in.size());
+             });
     py::class_<channel>(module, "Channel")
         .def(py::init([](const py::kwargs& keywords) {
             return channel(std::get<0>(from_keywords<channel_config>(keywords)));

@@ -5,6 +5,7 @@
 // and a wrong type or an unknown name gets a message that names it.
 #include "bindings.h"
 
+#include <gnuradio/chirpdft/amplifier_config.h>
 #include <gnuradio/chirpdft/channel_config.h>
 #include <gnuradio/chirpdft/equalizers.h>
 #include <gnuradio/chirpdft/waveform_config.h>
@@ -28,11 +29,35 @@ void for_fields(waveform_config& c, Visit&& visit)
 }
 
 template <typename Visit>
+void for_fields(detector_config& c, Visit&& visit)
+{
+    visit("detector", c.detector);
+    visit("modulation", c.modulation);
+    visit("num_taps", c.num_taps);
+    visit("unbiased", c.unbiased);
+    visit("users", c.users);
+    visit("antennas", c.antennas);
+}
+
+template <typename Visit>
 void for_fields(equalizer_config& c, Visit&& visit)
 {
     visit("num_taps", c.num_taps);
-    visit("noise_var", c.noise_var);
     visit("unbiased", c.unbiased);
+    visit("noise_var", c.noise_var);
+}
+
+template <typename Visit>
+void for_fields(amplifier_config& c, Visit&& visit)
+{
+    visit("model", c.model);
+    visit("input_power", c.input_power);
+    visit("clip_ratio", c.clip_ratio);
+    visit("backoff_db", c.backoff_db);
+    visit("smoothness", c.smoothness);
+    visit("oversampling", c.oversampling);
+    visit("rolloff", c.rolloff);
+    visit("symbol_len", c.symbol_len);
 }
 
 template <typename Visit>

@@ -2,8 +2,8 @@
 // Kernels for waveform.py and constellation.py, which check shapes and flatten the batch.
 #include "keywords.h"
 
-#include "detection/lmmse.h"
 #include "waveform/constellation.h"
+#include "waveform/cyclic_shaper.h"
 #include "waveform/transmitter.h"
 
 namespace gr::chirpdft
@@ -18,24 +18,19 @@ void modulate(transmitter& kernel, const array_of<cfloat>& data, array_of<cfloat
     kernel.modulate(data.data(), out, data.shape(0));
 }
 
-/// Rows are contiguous; other strides are free, so that views and broadcasts need no copy.
-void equalize(lmmse& kernel, const py::array_t<cfloat>& samples, const py::array_t<cfloat>& taps,
-              const py::array_t<float>& noise_var, bool unbiased, array_of<cfloat> estimate,
-              std::optional<array_of<float>> variance)
+/// chips is (rows, length).
+array_of<cfloat> interpolate(const array_of<cfloat>& chips, int oversampling, double rolloff)
 {
-    symbol_batch batch;
-    batch.symbols = samples.shape(0);
-    batch.samples = samples.data();
-    batch.sample_stride = samples.strides(0) / sizeof(cfloat);
-    batch.taps = taps.data();
-    batch.taps_stride = taps.strides(0) / sizeof(cfloat);
-    batch.tap_row_stride = taps.strides(1) / sizeof(cfloat);
-    batch.noise_var = noise_var.data();
-    batch.noise_stride = noise_var.strides(0) / sizeof(float);
-    cfloat* x = estimate.mutable_data();
-    float* v = variance ? variance->mutable_data() : nullptr;
-    const py::gil_scoped_release unlocked;
-    kernel.equalize(batch, unbiased, x, v);
+    const py::ssize_t rows = chips.shape(0), length = chips.shape(1);
+    cyclic_shaper kernel(length, oversampling, rolloff);
+    array_of<cfloat> samples({rows, length * oversampling});
+    cfloat* out = samples.mutable_data();
+    {
+        const py::gil_scoped_release unlocked;
+        for (py::ssize_t row = 0; row < rows; ++row)
+            kernel.interpolate(chips.data() + row * length, out + row * length * oversampling);
+    }
+    return samples;
 }
 
 void bind_constellation(py::module_& module)
@@ -79,12 +74,13 @@ void bind_waveform(py::module_& module)
             return waveform(std::get<0>(from_keywords<waveform_config>(keywords)));
         }))
         .def("parameters", [](const waveform& shape) { return to_keywords(shape.config()); })
+        .def("for_user", &waveform::for_user)
         .def("diversity_warning", &waveform::diversity_warning)
         .def("prefix_warning", &waveform::prefix_warning);
     py::class_<transmitter>(module, "Transmitter")
         .def(py::init<const waveform&>())
         .def("modulate", modulate);
-    py::class_<lmmse>(module, "Lmmse").def(py::init(&lmmse::make)).def("equalize", equalize);
+    module.def("interpolate", interpolate);
     bind_constellation(module);
 }
 

@@ -5,18 +5,15 @@
 // included, holding the num_taps gains h[l] of r[n] = sum over l of h[l] s[n - l] at that sample.
 // Their outputs are the data symbols and, optionally, each one's error variance.
 #include <gnuradio/block.h>
+#include <gnuradio/chirpdft/detector_config.h>
 #include <gnuradio/chirpdft/waveform_config.h>
 
 namespace gr::chirpdft
 {
 
-struct equalizer_config {
-    /// Gains in an item of channel state: 1 to 64.
-    int num_taps = 3;
+struct equalizer_config : detector_config {
     /// Variance of one complex noise sample.
     double noise_var = 0.01;
-    /// Scale each estimate to unit gain. False: the paper's estimate, and its mean square error.
-    bool unbiased = true;
 };
 
 /// The whole receiver: samples in, from the start of a prefix, and the exact LMMSE estimate out.

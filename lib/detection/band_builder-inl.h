@@ -1,0 +1,93 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Fills a band_layout's slots from received symbols, one symbol in each SIMD lane.
+#if defined(CHIRPDFT_DETECTION_BAND_BUILDER_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef CHIRPDFT_DETECTION_BAND_BUILDER_INL_H
+#undef CHIRPDFT_DETECTION_BAND_BUILDER_INL_H
+#else
+#define CHIRPDFT_DETECTION_BAND_BUILDER_INL_H
+#endif
+
+#include "detection/normal_equations-inl.h"
+
+#include <gnuradio/chirpdft/detector_config.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::chirpdft::HWY_NAMESPACE
+{
+
+class band_builder
+{
+public:
+    band_builder(const band_layout& layout, const detector_config& config)
+        : d_layout(layout), d_antennas(config.antennas), d_equations(layout, config.num_taps),
+          d_terms(lanes * layout.term_rows(), layout.period)
+    {
+    }
+
+    /// Takes `count` symbols from `first` on, and returns their noise variances. Antennas add.
+    /// Lanes past `count` hold leftovers, which do no harm.
+    rvec build(const symbol_batch& in, size_t first, size_t count, cvec* slots)
+    {
+        std::fill_n(slots, d_layout.slot_count(), zeros());
+        for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
+            for (size_t lane = 0; lane < count; ++lane)
+                d_equations.build(in, first + lane, antenna, d_terms, lane * d_layout.term_rows());
+            add_terms(slots);
+        }
+        float noise[lanes] = {};
+        for (size_t lane = 0; lane < count; ++lane)
+            noise[lane] = in.noise_of(first + lane);
+        return load(noise);
+    }
+
+private:
+    /// Moves the terms from a row a symbol to a lane a symbol, and adds each to its slot.
+    void add_terms(cvec* slots)
+    {
+        const size_t period = d_layout.period, rows = d_layout.term_rows();
+        const size_t lane_stride = rows * d_terms.row_stride();
+        for (size_t row = 0; row < rows; ++row)
+            for (size_t j = 0; j < period; j += lanes) {
+                const auto* places = &d_layout.placements[row * period + j];
+                const size_t count = std::min(lanes, period - j);
+                rvec square[lanes];
+                load_transposed(d_terms[row].re + j, lane_stride, square);
+                for (size_t i = 0; i < count; ++i) {
+                    rvec& re = slots[places[i].slot].re;
+                    re = hn::MulAdd(square[i], splat(places[i].re_weight), re);
+                }
+                if (row == 0) // the diagonal is real
+                    continue;
+                load_transposed(d_terms[row].im + j, lane_stride, square);
+                for (size_t i = 0; i < count; ++i) {
+                    rvec& im = slots[places[i].slot].im;
+                    im = hn::MulAdd(square[i], splat(places[i].im_weight), im);
+                }
+            }
+    }
+
+    HWY_INLINE static void load_transposed(const float* from, size_t stride, rvec (&square)[lanes])
+    {
+        for (size_t lane = 0; lane < lanes; ++lane)
+            square[lane] = load(from + lane * stride);
+        transpose(square);
+    }
+
+    const band_layout& d_layout;
+    size_t d_antennas;
+    normal_equations d_equations;
+    planes d_terms;
+};
+
+/// Any entry of the Hermitian matrix in `slots`.
+HWY_INLINE cvec band_entry(const band_layout& layout, const cvec* slots, int row, int column)
+{
+    if (std::abs(row - column) > layout.width)
+        return zeros();
+    return row >= column ? slots[layout.slot(row, column)] : conj(slots[layout.slot(column, row)]);
+}
+
+} // namespace gr::chirpdft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

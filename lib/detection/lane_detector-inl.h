@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// What the detectors share: batching, the band, and the way back from lanes to the caller's rows.
+#if defined(CHIRPDFT_DETECTION_LANE_DETECTOR_INL_H) == defined(HWY_TARGET_TOGGLE)
+#ifdef CHIRPDFT_DETECTION_LANE_DETECTOR_INL_H
+#undef CHIRPDFT_DETECTION_LANE_DETECTOR_INL_H
+#else
+#define CHIRPDFT_DETECTION_LANE_DETECTOR_INL_H
+#endif
+
+#include "detection/band_builder-inl.h"
+#include "detection/detector.h"
+#include "simd/flush_denormals.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::chirpdft::HWY_NAMESPACE
+{
+
+class lane_detector : public detector
+{
+public:
+    void detect(const symbol_batch& in, cfloat* estimate, float* variance) final
+    {
+        const flush_denormals fast;
+        for (size_t first = 0; first < in.symbols; first += lanes) {
+            const size_t count = std::min(lanes, in.symbols - first);
+            cfloat* x = estimate + first * d_size;
+            float* v = variance ? variance + first * d_size : d_spare_variance.data();
+            solve(d_builder.build(in, first, count, d_band.data()), variance != nullptr);
+            unpack(count, x, v);
+            finish(x, v, count * d_size);
+        }
+    }
+
+protected:
+    lane_detector(const waveform& shape, const detector_config& config)
+        : d_layout(shape, config.num_taps, config.users), d_size(d_layout.size),
+          d_band(d_layout.slot_count()), d_estimate(d_size), d_variance(d_size),
+          d_builder(d_layout, config), d_spare_variance(lanes * d_size)
+    {
+    }
+
+    /// From d_band, fills d_estimate and d_variance, in the order of the output.
+    virtual void solve(rvec noise, bool want_variance) = 0;
+
+    /// The last word on `count` values in the caller's rows.
+    virtual void finish(cfloat* x, float* v, size_t count)
+    {
+        for (size_t i = 0; i < count; i += lanes) {
+            cvec estimate = load(x + i, count - i);
+            rvec variance = load(v + i, count - i);
+            erase_unknown(estimate, variance);
+            store(estimate, x + i, count - i);
+            store(variance, v + i, count - i);
+        }
+    }
+
+    HWY_INLINE static void erase_unknown(cvec& estimate, rvec& variance)
+    {
+        const rvec erased = splat(erased_variance);
+        const auto known = hn::And(hn::And(variance >= splat(0.f), variance < erased),
+                                   hn::IsFinite(estimate.re + estimate.im));
+        estimate = {hn::IfThenElseZero(known, estimate.re), hn::IfThenElseZero(known, estimate.im)};
+        variance = hn::IfThenElse(known, variance, erased);
+    }
+
+    const band_layout d_layout;
+    const size_t d_size;
+    aligned_vector<cvec> d_band, d_estimate;
+    aligned_vector<rvec> d_variance;
+
+private:
+    void unpack(size_t count, cfloat* x, float* v) const
+    {
+        for (size_t m = 0; m < d_size; m += lanes) {
+            rvec re[lanes], im[lanes], variance[lanes];
+            for (size_t i = 0; i < lanes; ++i) {
+                const size_t source = std::min(m + i, d_size - 1);
+                re[i] = d_estimate[source].re;
+                im[i] = d_estimate[source].im;
+                variance[i] = d_variance[source];
+            }
+            transpose(re);
+            transpose(im);
+            transpose(variance);
+            for (size_t lane = 0; lane < count; ++lane) {
+                store(cvec{re[lane], im[lane]}, x + lane * d_size + m, d_size - m);
+                store(variance[lane], v + lane * d_size + m, d_size - m);
+            }
+        }
+    }
+
+    band_builder d_builder;
+    std::vector<float> d_spare_variance;
+};
+
+} // namespace gr::chirpdft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#endif

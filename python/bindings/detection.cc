@@ -1,0 +1,47 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The kernel for detector.py.
+#include "keywords.h"
+
+#include "detection/detector.h"
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+/// samples is (symbol, antenna, N) and taps (symbol, antenna, user, delay, N). Rows are
+/// contiguous; other strides are free, so that views and broadcasts need no copy.
+void detect(detector& kernel, const py::array_t<cfloat>& samples, const py::array_t<cfloat>& taps,
+            const py::array_t<float>& noise_var, array_of<cfloat> estimate,
+            std::optional<array_of<float>> variance)
+{
+    const auto stride = [](const py::array& array, int axis) -> size_t {
+        return array.strides(axis) / array.itemsize();
+    };
+    symbol_batch batch;
+    batch.symbols = samples.shape(0);
+    batch.samples = samples.data();
+    batch.sample_strides = {stride(samples, 0), stride(samples, 1)};
+    batch.taps = taps.data();
+    batch.tap_strides = {stride(taps, 0), stride(taps, 1), stride(taps, 2), stride(taps, 3)};
+    batch.noise_var = noise_var.data();
+    batch.noise_stride = stride(noise_var, 0);
+    cfloat* x = estimate.mutable_data();
+    float* v = variance ? variance->mutable_data() : nullptr;
+    const py::gil_scoped_release unlocked;
+    kernel.detect(batch, x, v);
+}
+
+} // namespace
+
+void bind_detection(py::module_& module)
+{
+    module.attr("DETECTORS") = py::tuple(py::cast(detector::names));
+    py::class_<detector>(module, "Detector")
+        .def(py::init([](const waveform& shape, const py::kwargs& keywords) {
+            return detector::make(shape, std::get<0>(from_keywords<detector_config>(keywords)));
+        }))
+        .def("detect", detect);
+}
+
+} // namespace gr::chirpdft
