@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Chirped DFT-s-OFDM for GNU Radio: blocks in lower case, their NumPy forms in CamelCase."""
 
+from ._kernels import WaveformWarning
 from ._native import (
     CHANNEL_MODELS,
+    DETECTORS,
     KINDS,
     MODULATIONS,
     __version__,
+    amplifier,
     chirper,
     cp_adder,
     cp_remover,
@@ -26,18 +29,24 @@ from ._native import (
 )
 from .channel import Channel
 from .constellation import Constellation
+from .detector import Detector
+from .power_amplifier import Amplifier
 from .units import doppler_hz, noise_var
-from .waveform import Waveform, WaveformWarning
+from .waveform import Waveform
 
 __all__ = [
     "CHANNEL_MODELS",
+    "DETECTORS",
     "KINDS",
     "MODULATIONS",
+    "Amplifier",
     "Channel",
     "Constellation",
+    "Detector",
     "Waveform",
     "WaveformWarning",
     "__version__",
+    "amplifier",
     "chirper",
     "cp_adder",
     "cp_remover",

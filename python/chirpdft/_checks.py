@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 import numbers
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike, DTypeLike, NDArray
 Complex = NDArray[np.complex64]
 Real = NDArray[np.float32]
 Bits = NDArray[np.uint8]
+T = TypeVar("T")
 
 
 def as_array(name: str, value: ArrayLike, dtype: DTypeLike, ndim: int = 0) -> NDArray[Any]:
@@ -67,3 +68,9 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
     if not low <= int(value) <= high:
         raise ValueError(f"{name} is {value}: it must be from {low} to {high}")
     return int(value)
+
+
+def instance(name: str, value: Any, kind: type[T]) -> T:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} is {value!r:.60}: it must be a {kind.__name__}")
+    return value

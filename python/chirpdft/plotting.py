@@ -3,10 +3,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 from matplotlib.figure import Figure
+
+from .simulation import Point
 
 #: Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
@@ -37,6 +40,26 @@ def line_style(index: int) -> dict[str, Any]:
 
 def kind_style(kind: str) -> dict[str, Any]:
     return line_style(list(TITLES).index(kind))
+
+
+def ber_curve(axes: Any, points: Sequence[Point], label: str, style: dict[str, Any]) -> None:
+    """Points with their intervals. One without errors is an arrow down from its upper bound."""
+    seen = [p for p in points if p.bit_errors]
+    spans = [[p.ber - p.ci_low for p in seen], [p.ci_high - p.ber for p in seen]]
+    axes.errorbar(
+        [p.ebn0_db for p in seen],
+        [p.ber for p in seen],
+        spans,
+        label=label,
+        elinewidth=0.8,
+        **style,
+    )
+    for p in points:
+        if not p.bit_errors:
+            axes.plot(
+                p.ebn0_db, p.ci_high, marker=r"$\downarrow$", markersize=10, color=style["color"]
+            )
+    axes.set_yscale("log")
 
 
 def finish_axes(axes: Any, x_label: str, y_label: str, title: str = "") -> None:

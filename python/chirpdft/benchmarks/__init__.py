@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from . import equalizer, streams
+from . import equalizer, simulator, streams
 from .timing import Comparison, machine
 
 CASES: dict[str, Callable[[int], Iterator[Comparison]]] = {
@@ -13,6 +13,8 @@ CASES: dict[str, Callable[[int], Iterator[Comparison]]] = {
     "lmmse-scaling": equalizer.scaling,
     "channel": streams.channel,
     "flowgraph": streams.link,
+    "ber": simulator.beside_dense,
+    "ber-workers": simulator.two_workers,
 }
 
 __all__ = ["CASES", "Comparison", "machine"]

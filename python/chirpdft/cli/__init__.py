@@ -19,6 +19,7 @@ from .common import Outcome, name_the_flag
 COMMANDS = {
     "demo": "show what the waveform gains at 500 km/h",
     "loopback": "send a file through modulator, channel and demodulator",
+    "ber": "simulate bit error rates",
     "bench": "measure speed beside NumPy and stock blocks",
 }
 

@@ -6,6 +6,7 @@ from __future__ import annotations
 import argparse
 import dataclasses
 import math
+import os
 import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -102,6 +103,23 @@ def open_output(name: str, path: Path, inputs: Iterable[Path] = ()) -> BinaryIO:
         return open(path, "wb")
     except OSError as error:
         raise ValueError(f"{name} {str(path)!r}: {error.strerror}") from None
+
+
+def check_writable(outputs: dict[str, Path], inputs: Iterable[Path] = ()) -> None:
+    """Refuses, before the work, results that could not be written or would replace another file."""
+    seen, inputs = set(), list(inputs)
+    for name, path in outputs.items():
+        check_not_an_input(name, path, inputs)
+        folder = path.resolve().parent
+        if path.is_dir() or not (
+            os.access(path, os.W_OK)
+            if path.exists()
+            else folder.is_dir() and os.access(folder, os.W_OK)
+        ):
+            raise ValueError(f"{name} {str(path)!r} cannot be written")
+        if path.resolve() in seen:
+            raise ValueError(f"{name} {str(path)!r} is already another option's output")
+        seen.add(path.resolve())
 
 
 def output_folder(name: str, path: Path) -> Path:

@@ -8,10 +8,9 @@ from typing import Any
 
 from .. import CHANNEL_MODELS, KINDS, MODULATIONS, Channel, Waveform
 from .._checks import integer
-from ..waveform import MAX_TAPS
+from .._kernels import MAX_TAPS
+from ..simulation.link import SUBCARRIER_SPACING
 from .common import count, option, quantity, size
-
-SUBCARRIER_SPACING = 15e3
 
 
 def add_waveform_options(parser: argparse.ArgumentParser) -> None:

@@ -1,0 +1,177 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Simulate an uncoded link's bit error rate, with 95% intervals.
+
+An interrupted run keeps its work: give the same command again to go on.
+"""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import hashlib
+import json
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from tqdm import tqdm
+
+from .. import DETECTORS
+from ..simulation import Link, Stopping, Sweep, Workers
+from . import ber_output
+from .common import Outcome, check_writable, count, option, quantity, size
+from .link_options import add_link_options, read_link
+
+_MOST_POINTS = 1000
+
+
+def levels(text: str) -> list[float]:
+    """0,4,8 or start:step:stop, or a mix of them."""
+    values: list[float] = []
+    for part in text.split(","):
+        numbers = [quantity(each) for each in part.split(":")]
+        if len(numbers) == 3 and numbers[1]:
+            start, step, stop = numbers
+            steps = (stop - start) / step + 1e-9
+            if not 0 <= steps < _MOST_POINTS:
+                raise argparse.ArgumentTypeError(f"{part!r} must give 1 to {_MOST_POINTS} values")
+            numbers = np.round(start + step * np.arange(int(steps) + 1), 9).tolist()
+        elif len(numbers) != 1:
+            raise argparse.ArgumentTypeError(f"{part!r} is neither a number nor start:step:stop")
+        values += numbers
+    return values
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    option(
+        parser, "--ebn0", "0:2:16", "Eb/N0 in dB, as 0,4,8 or 0:2:20", type=levels, dest="ebn0_db"
+    )
+    add_link_options(parser)
+
+    group = parser.add_argument_group("receiver")
+    option(group, "--detector", "lmmse", "how symbols are decided", choices=DETECTORS)
+    option(group, "--users", 1, "on their own combs, at most SF", type=size)
+    option(group, "--powers-db", None, "each user's power, such as 0,10 [equal]", type=levels)
+    option(group, "--antennas", 1, "at the receiver; Eb/N0 is that at each", type=size)
+
+    group = parser.add_argument_group("amplifier (linear unless --clip or --rapp)")
+    model = group.add_mutually_exclusive_group()
+    option(
+        model,
+        "--clip",
+        None,
+        "limit the amplitude to RATIO times its RMS",
+        type=quantity,
+        dest="clip_ratio",
+        metavar="RATIO",
+    )
+    option(
+        model,
+        "--rapp",
+        None,
+        "Rapp's model, with this input back-off",
+        type=quantity,
+        dest="backoff_db",
+        metavar="DB",
+    )
+    option(group, "--smoothness", 2.0, "of Rapp's knee", type=quantity)
+    option(group, "--oversampling", 1, "samples a chip that the amplifier sees", type=size)
+    option(group, "--rolloff", 0.25, "of the pulse, when oversampled", type=quantity)
+
+    group, default = parser.add_argument_group("run"), Stopping()
+    option(group, "--min-errors", default.min_errors, "bit errors that end a point", type=count)
+    option(group, "--max-bits", default.max_bits, "bits that end a point", type=count)
+    option(group, "--min-draws", default.min_draws, "channel draws before either does", type=count)
+    option(group, "--workers", None, "local processes [all cores]", type=size)
+    option(group, "--scheduler", None, "address of a Dask scheduler to run on")
+    option(group, "--save", None, "JSON file to keep current, and to resume from", type=Path)
+    option(group, "--csv", None, "file for the table", type=Path)
+    option(group, "--plot", None, "picture of the curve: .png, .pdf or .svg", type=Path)
+
+
+def _amplifier(args: argparse.Namespace) -> dict[str, Any] | None:
+    shaping = {"oversampling": args.oversampling, "rolloff": args.rolloff}
+    if args.clip_ratio is not None:
+        return {"model": "clip", "clip_ratio": args.clip_ratio, **shaping}
+    if args.backoff_db is not None:
+        return {
+            "model": "rapp",
+            "backoff_db": args.backoff_db,
+            "smoothness": args.smoothness,
+            **shaping,
+        }
+    return None
+
+
+def _sweep(args: argparse.Namespace) -> Sweep:
+    if args.users > 1:
+        args.receiver = args.receiver or "all"
+    waveform, channel = read_link(args)
+    link = Link(
+        waveform,
+        args.modulation,
+        channel,
+        args.detector,
+        _amplifier(args),
+        args.users,
+        args.antennas,
+        args.powers_db,
+    )
+    return Sweep(
+        link, args.ebn0_db, Stopping(args.min_errors, args.max_bits, args.min_draws), args.seed
+    )
+
+
+def _scratch_file(sweep: Sweep) -> Path | None:
+    """Where a run without --save keeps its work until it is done."""
+    described = sweep.to_dict()
+    del described["version"]
+    name = hashlib.sha256(json.dumps(described).encode()).hexdigest()[:16]
+    folder = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "chirpdft"
+    with contextlib.suppress(OSError):
+        folder.mkdir(parents=True, exist_ok=True)
+    if os.access(folder, os.W_OK):
+        return folder / f"ber-{name}.json"
+    warnings.warn(f"cannot write in {folder}: give --save to be able to resume", stacklevel=1)
+    return None
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    sweep = _sweep(args)
+    outputs = {name: path for name in ("save", "csv", "plot") if (path := getattr(args, name))}
+    check_writable(outputs)
+    if args.plot and args.plot.suffix not in (".png", ".pdf", ".svg"):
+        raise ValueError(f"plot {str(args.plot)!r} must end in .png, .pdf or .svg")
+    save = args.save or _scratch_file(sweep)
+    if save and save.exists():
+        try:
+            sweep.adopt(Sweep.load(save))
+        except ValueError as error:
+            raise ValueError(f"save {str(save)!r}: {error}") from None
+
+    status, note = 0, ""
+    bar_format = "{l_bar}{bar}| {elapsed}<{remaining}"
+    with (
+        Workers(args.workers, args.scheduler) as workers,
+        tqdm(
+            total=1, initial=sweep.fraction_done, bar_format=bar_format, leave=False, disable=None
+        ) as bar,
+    ):
+
+        def show(running: Sweep) -> None:
+            bar.n = running.fraction_done
+            bar.update(0)
+
+        try:
+            sweep.run(workers, save, show)
+        except KeyboardInterrupt:
+            status, note = 130, "\nInterrupted. The same command goes on from here." * bool(save)
+    if save and not args.save and not status:
+        save.unlink(missing_ok=True)
+    if args.csv:
+        ber_output.write_csv(sweep, args.csv)
+    if args.plot:
+        ber_output.write_plot(sweep, args.plot)
+    return Outcome(sweep.to_dict(), ber_output.as_text(sweep) + note, status)
