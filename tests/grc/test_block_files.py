@@ -1,0 +1,288 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block descriptions, loaded by GRC itself, agree with the blocks that they describe."""
+
+import ast
+import re
+from pathlib import Path
+from types import SimpleNamespace
+from unittest import mock
+
+import dense
+import flow
+import numpy as np
+import pytest
+import yaml
+from gnuradio import chirpdft, gr
+from grc_tools import ROOT
+
+FILES = {
+    path.name.removeprefix("chirpdft_").removesuffix(".block.yml"): yaml.safe_load(path.read_text())
+    for path in sorted((ROOT / "grc").glob("*.block.yml"))
+}
+# Keywords that a block accepts with its configuration struct but has no use for.
+UNUSED = {"modulator": {"receiver"}, "lmmse_equalizer": {"c1", "c2", "doppler_bins"}}
+GRC_ONLY = {"state_port"}
+CHANNEL = "delay_doppler_channel"
+
+
+@pytest.fixture(scope="module")
+def platform(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("HOME", str(tmp_path_factory.mktemp("home")))
+        for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"):
+            patch.delenv(name, raising=False)
+        from gnuradio.grc.core.platform import Platform  # It reads HOME as it is imported.
+
+        made = Platform(version=gr.version(), prefs=gr.prefs())
+        stock = [
+            str(path)
+            for pattern in ("options.block.yml", "variable.block.yml", "*.domain.yml")
+            for path in Path(made.config.block_paths[-1]).glob(pattern)
+        ]
+        made.build_library([*stock, str(ROOT / "grc")])
+        yield made
+
+
+@pytest.fixture
+def place(platform):
+    """Puts one block, with these values typed into its dialog, in a new flowgraph."""
+
+    def place(name, variables=(), **values):
+        graph = platform.make_flow_graph()
+        graph.options_block.params["id"].set_value("top")
+        wanted = [("variable", {"id": k, "value": v}) for k, v in dict(variables).items()]
+        for key, typed in [*wanted, (f"chirpdft_{name}", {"id": "it", **values})]:
+            block = graph.new_block(key)
+            for parameter, value in typed.items():
+                block.params[parameter].set_value(value)
+        graph.rewrite()
+        graph.validate()
+        return block
+
+    return place
+
+
+def errors(block):
+    return [text for each, text in block.iter_error_messages() if "not connected" not in text]
+
+
+def build(block, module=chirpdft):
+    assert not errors(block)
+    return eval(block.templates.render("make"), {**block.parent.namespace, "chirpdft": module})
+
+
+def passed(block):
+    """The keywords that the generated code gives the constructor."""
+    return build(block, SimpleNamespace(**dict.fromkeys(FILES, dict)))
+
+
+def shown(block):
+    ids = {each["id"] for each in FILES[block.key.removeprefix("chirpdft_")]["parameters"]}
+    return {each for each in ids - GRC_ONLY if block.params[each].hide != "all"}
+
+
+def constructor_defaults(name):
+    block = getattr(chirpdft, name)
+    listed = re.findall(r"^ +(\w+)=(.+)$", block.__doc__, re.MULTILINE)
+    signature = re.findall(r"(\w+): [^=,]+ = ([^,)]+)", block.__init__.__doc__)
+    return {key: ast.literal_eval(value) for key, value in listed or signature}
+
+
+def assert_ports_match(block):
+    made = build(block)
+    for ports, signature in (
+        (block.active_sinks, made.input_signature()),
+        (block.active_sources, made.output_signature()),
+    ):
+        sizes = [signature.sizeof_stream_item(i) for i in range(signature.max_streams())]
+        assert [port.item_size for port in ports] == sizes
+        assert [not port.optional for port in ports] == [
+            i < signature.min_streams() for i in range(len(sizes))
+        ]
+
+
+def test_every_block_has_a_description():
+    classes = {name: getattr(chirpdft, name) for name in chirpdft.__all__}
+    assert set(FILES) == {name for name, each in classes.items() if hasattr(each, "to_basic_block")}
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_description_loads_and_explains_each_parameter(place, name):
+    from gnuradio.grc.core import schema_checker
+
+    checker = schema_checker.Validator(schema_checker.BLOCK_SCHEME)
+    assert checker.run(FILES[name])
+    assert not checker.messages
+    block = place(name)
+    assert block.category[0] == "Chirped DFT-s-OFDM"
+    assert block.asserts
+    for parameter in FILES[name]["parameters"]:
+        assert "\n" + parameter["label"].split(" (")[0] in block.documentation[""]
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_parameters_and_defaults_are_the_constructors(place, name):
+    wanted = {k: v for k, v in constructor_defaults(name).items() if k not in UNUSED.get(name, ())}
+    if name == CHANNEL:
+        wanted["model"] = "paper"  # What None means where there are no gains.
+    block = place(name)
+    ids = {each["id"] for each in FILES[name]["parameters"]} - GRC_ONLY
+    assert {each: block.params[each].get_evaluated() for each in ids} == wanted
+
+
+@pytest.mark.parametrize("name", FILES)
+def test_typed_values_reach_the_constructor_and_size_the_ports(place, name):
+    values = {"fft_len": 48, "dft_len": 12, "cp_len": 5, "comb_offset": 2, "chirp_rate": 3 / 48}
+    values |= {"modulation": "8psk", "num_taps": 5, "noise_var": 0.25, "unbiased": False, "seed": 7}
+    values = {k: v for k, v in values.items() if k in constructor_defaults(name)}
+    block = place(name, **values)
+    assert values.items() <= passed(block).items()
+    assert set(passed(block)) == shown(block)
+    assert_ports_match(block)
+
+
+@pytest.mark.parametrize(
+    ("name", "parameter", "choices"),
+    [
+        ("symbol_mapper", "modulation", chirpdft.MODULATIONS),
+        ("symbol_demapper", "modulation", chirpdft.MODULATIONS),
+        ("modulator", "kind", chirpdft.KINDS),
+        ("demodulator", "kind", chirpdft.KINDS),
+        ("lmmse_equalizer", "kind", ["chirped", "dft-s-ofdm"]),
+        (CHANNEL, "model", chirpdft.CHANNEL_MODELS),
+    ],
+)
+def test_menus_offer_every_choice(place, name, parameter, choices):
+    assert list(place(name).params[parameter].options) == list(choices)
+
+
+@pytest.mark.parametrize("modulation", chirpdft.MODULATIONS)
+def test_each_modulation_runs_from_the_menu_or_a_variable(place, rng, modulation):
+    bits = rng.integers(0, 2, 120, np.uint8)
+    mapper = build(place("symbol_mapper", modulation=modulation))
+    demapper = build(place("symbol_demapper", {"choice": repr(modulation)}, modulation="choice"))
+    soft = flow.data(flow.through(flow.source(bits), mapper, demapper, outputs="f"))
+    np.testing.assert_array_equal(soft > 0, bits)
+
+
+@pytest.mark.parametrize("kind", chirpdft.KINDS)
+def test_each_kind_runs_with_its_own_parameters_only(place, rng, kind):
+    typed = {"chirp_rate": 3 / 256, "c1": 5 / 512, "c2": 1e-3, "doppler_bins": 4}
+    owned = {"chirped": ["chirp_rate"], "afdm": ["c1", "c2"], "otfs": ["doppler_bins"]}
+    own = {key: typed[key] for key in owned.get(kind, [])}
+    sender = place("modulator", kind=kind, **typed)
+    receiver = place("demodulator", kind=kind, receiver='"own"', num_taps=1, **typed)
+    for block in (sender, receiver):
+        assert set(passed(block)) == shown(block)
+        assert {k: v for k, v in passed(block).items() if k in typed} == own
+    assert passed(receiver).get("receiver") == (None if kind == "otfs" else "own")
+
+    x = dense.gaussian(rng, 3 * 64)
+    state = flow.source(np.ones(3 * 272, complex))
+    back = flow.through(flow.source(x), build(sender), build(receiver), second=state)
+    assert dense.relative_error(flow.data(back), x) < 1e-3
+
+
+@pytest.mark.parametrize("model", chirpdft.CHANNEL_MODELS)
+def test_each_model_runs_as_the_numpy_channel_does(place, rng, model):
+    paths = {"gains": [1, 0.5j], "delays": [0, 4e-7], "dopplers": [100, -300]}
+    typed = {"samp_rate": 5e6, "noise_var": 0.1, "seed": 3, "paths": 4, "max_doppler": 900}
+    typed |= {"delay_spread": 3e-7, "redraw_len": 100, "samples_per_chip": 2}
+    block = place(CHANNEL, model=model, **typed, **paths)
+    assert set(passed(block)) == shown(block)
+    assert_ports_match(block)
+
+    x = dense.gaussian(rng, 300)
+    wanted = chirpdft.Channel(model, **typed, **(paths if model == "explicit" else {})).apply(x)
+    got = flow.data(flow.through(flow.source(x), build(block)))
+    assert dense.relative_error(got, wanted) < 1e-5
+
+
+def test_state_port_switch_hides_the_port_and_its_width(place):
+    block = place(CHANNEL, state_port=False, num_taps=1)
+    assert len(block.active_sources) == 1
+    assert "num_taps" not in shown(block)
+    assert build(block).num_taps() == 3
+
+
+@pytest.mark.parametrize(
+    ("name", "values", "calls"),
+    [
+        ("demodulator", {}, [mock.call.set_noise_var(0.5)]),
+        ("lmmse_equalizer", {}, [mock.call.set_noise_var(0.5)]),
+        (CHANNEL, {"dopplers": [9]}, [mock.call.set_noise_var(0.5)]),
+        (CHANNEL, {"model": "awgn", "max_doppler": 7}, [mock.call.set_noise_var(0.5)]),
+        (CHANNEL, {"model": "explicit", "gains": [1]}, [mock.call.set_noise_var(0.5)]),
+        (CHANNEL, {"max_doppler": 7}, [mock.call.set_noise_var(0.5), mock.call.set_max_doppler(7)]),
+        (
+            CHANNEL,
+            {"model": "explicit", "gains": [1], "dopplers": [9], "max_doppler": 7},
+            [
+                mock.call.set_noise_var(0.5),
+                mock.call.set_dopplers([9]),
+                mock.call.set_max_doppler(7),
+            ],
+        ),
+    ],
+)
+def test_callbacks_call_the_setters_that_apply(place, name, values, calls):
+    block = place(name, noise_var=0.5, **values)
+    spy = mock.Mock(wraps=build(block))
+    for callback in block.get_callbacks():
+        if callback.strip() != "self.it.":  # An empty one, which GRC ties to no variable.
+            exec(callback, {"self": SimpleNamespace(it=spy)})
+    assert spy.mock_calls == calls
+
+
+BAD = {
+    "fft_len": [0, 32768],
+    "dft_len": [0, 32768],
+    "cp_len": [-1, 16385],
+    "comb_offset": [-1, 4],
+    "chirp_rate": ["float('nan')", "1j"],
+    "modulation": ["'32qam'"],
+    "kind": ["'cdma'"],
+    "receiver": ["'some'"],
+    "noise_var": [-1],
+    "num_taps": [-1, 1025],
+}
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        *(
+            (name, {each["id"]: value})
+            for name, described in FILES.items()
+            for each in described["parameters"]
+            for value in BAD.get(each["id"], [])
+        ),
+        ("subcarrier_mapper", {"dft_len": 60}),
+        ("modulator", {"dft_len": 60}),
+        ("modulator", {"kind": "'afdm'", "c1": 1e7}),
+        ("demodulator", {"kind": "'afdm'", "c2": "'x'"}),
+        *(("modulator", {"kind": "'otfs'", "doppler_bins": bins}) for bins in (0, 5, 4.0)),
+        ("demodulator", {"num_taps": 65}),
+        ("lmmse_equalizer", {"kind": "'ofdm'"}),
+        (CHANNEL, {"samp_rate": 0}),
+        (CHANNEL, {"seed": -1}),
+        (CHANNEL, {"paths": 0}),
+        (CHANNEL, {"max_doppler": 2e6}),
+        (CHANNEL, {"redraw_len": -1}),
+        (CHANNEL, {"samples_per_chip": 0}),
+        (CHANNEL, {"num_taps": 2}),
+        (CHANNEL, {"paths": 256, "samples_per_chip": 8}),
+        (CHANNEL, {"model": "tdl-a", "num_taps": 3}),
+        (CHANNEL, {"model": "tdl-a", "delay_spread": 1}),
+        (CHANNEL, {"model": "explicit"}),
+        (CHANNEL, {"model": "explicit", "gains": [1], "delays": [0, 0]}),
+        (CHANNEL, {"model": "explicit", "gains": [1], "delays": [-1e-6]}),
+        (CHANNEL, {"model": "explicit", "gains": [1], "dopplers": [0, 0]}),
+    ],
+    ids=str,
+)
+def test_asserts_reject_what_the_constructor_rejects(place, name, values):
+    block = place(name, **values)
+    assert any(text.startswith("Assertion") for text in errors(block))
+    with pytest.raises((ValueError, TypeError)):
+        eval(block.templates.render("make"), {"chirpdft": chirpdft})
