@@ -6,6 +6,8 @@
 
 #include "simd/phasor-inl.h"
 
+#include <hwy/contrib/math/math-inl.h>
+
 HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
 {

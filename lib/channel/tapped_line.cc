@@ -21,11 +21,11 @@ public:
         : d_paths(set.paths), d_num_taps(set.num_taps), d_taps(d_num_taps, max_segment),
           d_input(1, d_num_taps + max_segment)
     {
-        std::vector<bool> used(d_num_taps);
-        for (const path& p : d_paths)
-            std::fill_n(used.begin() + p.first_tap, p.weights.size(), true);
+        d_first_path.assign(d_num_taps, d_paths.size());
+        for (size_t p = d_paths.size(); p-- > 0;)
+            std::fill_n(d_first_path.begin() + d_paths[p].first_tap, d_paths[p].weights.size(), p);
         for (size_t l = 0; l < d_num_taps; ++l)
-            if (used[l])
+            if (d_first_path[l] < d_paths.size())
                 d_used_taps.push_back(l);
     }
 
@@ -35,18 +35,20 @@ public:
             std::memmove(part, part + d_passed, d_num_taps * sizeof(float));
         d_passed = 0;
 
-        for (const size_t l : d_used_taps)
-            for (size_t n = 0; n < length; n += lanes)
-                store(zeros(), d_taps[l] + n);
         const ray* next = rays.data();
-        for (const path& p : d_paths) {
-            sum_rays(next, rays_in(p.kind), sample, length);
-            next += rays_in(p.kind);
-            for (size_t i = 0; i < p.weights.size(); ++i) {
-                const split_ptr tap = d_taps[p.first_tap + i];
-                const rvec weight = splat(p.weights[i]);
+        for (size_t p = 0; p < d_paths.size(); next += rays_in(d_paths[p++].kind)) {
+            const path& each = d_paths[p];
+            if (rays_in(each.kind) == 1)
+                sum_rays<1, 4>(next, sample, length);
+            else
+                sum_rays<rays_in(fading::jakes), 1>(next, sample, length);
+            for (size_t i = 0; i < each.weights.size(); ++i) {
+                const split_ptr tap = d_taps[each.first_tap + i];
+                const rvec weight = splat(each.weights[i]);
+                const bool first = d_first_path[each.first_tap + i] == p;
                 for (size_t n = 0; n < length; n += lanes)
-                    store(add_product(load(tap + n), d_gain[n / lanes], weight), tap + n);
+                    store(add_product(first ? zeros() : load(tap + n), d_gain[n / lanes], weight),
+                          tap + n);
             }
         }
     }
@@ -72,33 +74,38 @@ public:
     }
 
 private:
-    /// Each ray starts from its exact phase, and turns by one product a vector from there.
-    void sum_rays(const ray* rays, size_t count, std::uint64_t sample, size_t length)
+    /// Each ray starts from its exact phase, and turns by one product a vector from there. A lone
+    /// ray runs as several strands in turn, since each product must wait for the last.
+    template <size_t Rays, size_t Strands>
+    void sum_rays(const ray* rays, std::uint64_t sample, size_t length)
     {
-        constexpr size_t most = rays_in(fading::jakes);
-        cvec now[most], rotation[most];
-        for (size_t r = 0; r < count; ++r) {
-            const auto coarse = [](std::uint64_t phase) {
-                return static_cast<std::uint32_t>(phase >> 32);
-            };
+        const auto coarse = [](std::uint64_t phase) {
+            return static_cast<std::uint32_t>(phase >> 32);
+        };
+        cvec now[Strands][Rays], rotation[Rays];
+        for (size_t r = 0; r < Rays; ++r) {
             const uvec ramp = hn::Iota(words, 0) * hn::Set(words, coarse(rays[r].step));
-            now[r] = phasor(hn::Set(words, coarse(rays[r].phase_at(sample))) + ramp) *
-                     splat(rays[r].gain);
-            rotation[r] = phasor(hn::Set(words, coarse(rays[r].step * lanes)));
+            for (size_t s = 0; s < Strands; ++s)
+                now[s][r] =
+                    phasor(hn::Set(words, coarse(rays[r].phase_at(sample + s * lanes))) + ramp) *
+                    splat(rays[r].gain);
+            rotation[r] = phasor(hn::Set(words, coarse(rays[r].step * lanes * Strands)));
         }
-        for (size_t n = 0; n < length; n += lanes) {
-            cvec sum = zeros();
-            for (size_t r = 0; r < count; ++r) {
-                sum = sum + now[r];
-                now[r] = now[r] * rotation[r];
+        for (size_t v = 0; v * lanes < length; v += Strands)
+            for (size_t s = 0; s < Strands; ++s) {
+                cvec sum = now[s][0];
+                for (size_t r = 1; r < Rays; ++r)
+                    sum = sum + now[s][r];
+                for (size_t r = 0; r < Rays; ++r)
+                    now[s][r] = now[s][r] * rotation[r];
+                d_gain[v + s] = sum;
             }
-            d_gain[n / lanes] = sum;
-        }
     }
 
     std::vector<path> d_paths;
     size_t d_num_taps;
     std::vector<size_t> d_used_taps;
+    std::vector<size_t> d_first_path; ///< of those that add to each tap
     planes d_taps;
     planes d_input; ///< num_taps samples from before the segment, then its own
     size_t d_passed = 0;

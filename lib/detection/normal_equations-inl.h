@@ -15,11 +15,11 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
 {
 
-/// Row n of A holds a[l][n] = taps[l][n] gain(n - l), in the column of transmit time n - l. So,
-/// summing over the transmit times j that share a column,
+/// What was sent at time j reaches sample j + l with gain a[l][j] = taps[l][j + l] gain(j), times
+/// being cyclic. So, summing over the j that share a column of A,
 ///
-///     (A^H A)[j + d, j] = sum over l >= d of conj(a[l - d][j + l]) a[l][j + l]
-///     (A^H r)[j]        = sum over l      of conj(a[l][j + l]) r[j + l]
+///     (A^H A)[j + d, j] = sum over l >= d of conj(a[l - d][j + d]) a[l][j]
+///     (A^H r)[j]        = sum over l      of conj(a[l][j]) r[j + l]
 ///
 /// A receiver of its own subcarriers first folds a and r to length M.
 class normal_equations
@@ -29,104 +29,137 @@ public:
         : d_layout(layout), d_taps(num_taps), d_users(layout.users.size()),
           d_fft_len(layout.users[0].fft_len()),
           d_length(layout.users[0].own_subcarriers() ? layout.dft_len : d_fft_len),
-          d_gains(d_users, d_taps + d_fft_len),
+          d_gains(d_users, d_fft_len + d_taps), d_prefix_gains(d_users * d_taps),
           d_rows(d_users * d_taps + 1, d_fft_len + d_taps + max_lanes)
     {
-        for (size_t user = 0; user < d_users; ++user)
-            for (int n = -num_taps; n < static_cast<int>(d_fft_len); ++n)
-                gains(user).set(n, cfloat(layout.users[user].gain(n)));
+        for (size_t user = 0; user < d_users; ++user) {
+            for (size_t j = 0; j < d_fft_len + d_taps; ++j)
+                d_gains[user].set(j, cfloat(layout.users[user].gain(j % d_fft_len)));
+            for (int lead = 1; lead < num_taps; ++lead)
+                d_prefix_gains[user * d_taps + lead] = layout.users[user].gain(-lead);
+        }
     }
 
     /// Writes the layout's rows of terms, for one antenna.
     void build(const symbol_batch& in, size_t symbol, size_t antenna, planes& terms,
                size_t first_row)
     {
-        load_rows(in, symbol, antenna);
-        for (size_t row = 0; row <= d_users * d_taps; ++row) {
-            if (d_length < d_fft_len)
-                fold(d_rows[row]);
-            extend(d_rows[row]);
-        }
-        const size_t next_tap = d_rows.row_stride() + 1;
-        for (const auto [lag, later_user, user] : d_layout.terms)
-            correlate(a(later_user, 0) + lag, next_tap, a(user, lag) + lag, next_tap, d_taps - lag,
-                      terms[first_row++]);
         for (size_t user = 0; user < d_users; ++user)
-            correlate(a(user, 0), next_tap, r(), 1, d_taps, terms[first_row++]);
+            for (size_t l = 0; l < d_taps; ++l) {
+                load_tap(in.taps_of(symbol, antenna, user, l), user, l);
+                complete(a(user, l), l, d_taps - 1 - l);
+            }
+        load_samples(in.samples_of(symbol, antenna));
+        complete(r(), 0, d_taps - 1);
+
+        const size_t next_tap = d_rows.row_stride();
+        for (const auto [lag, later_user, user] : d_layout.terms) {
+            const series earlier{a(user, lag), next_tap}, later{a(later_user, 0) + lag, next_tap};
+            if (lag == 0 && later_user == user)
+                correlate<true>(earlier, earlier, d_taps, terms[first_row++]);
+            else
+                correlate<false>(later, earlier, d_taps - lag, terms[first_row++]);
+        }
+        for (size_t user = 0; user < d_users; ++user)
+            correlate<false>({a(user, 0), next_tap}, {r(), 1}, d_taps, terms[first_row++]);
     }
 
 private:
-    split_ptr gains(size_t user) { return d_gains[user] + d_taps; }
+    /// Rows that start `step` floats apart.
+    struct series {
+        split_ptr first;
+        size_t step;
+    };
+
     split_ptr a(size_t user, size_t l) { return d_rows[user * d_taps + l]; }
     split_ptr r() { return d_rows[d_users * d_taps]; }
 
-    void load_rows(const symbol_batch& in, size_t symbol, size_t antenna)
+    HWY_INLINE void load_tap(const cfloat* tap, size_t user, size_t l)
     {
-        const size_t length = d_fft_len;
-        for (size_t user = 0; user < d_users; ++user)
-            for (size_t l = 0; l < d_taps; ++l) {
-                const cfloat* taps = in.taps_of(symbol, antenna, user, l);
-                const split_ptr row = a(user, l), gain = gains(user) + -l;
-                for (size_t n = 0; n < length; n += lanes)
-                    store(load(taps + n, length - n) * load(gain + n), row + n);
-            }
-        const cfloat* samples = in.samples_of(symbol, antenna);
+        const split_ptr row = a(user, l), gain = d_gains[user];
+        const size_t length = d_fft_len, from_prefix = std::min(l, length);
+        // The last vector is moved back to end with the row, where the row is long enough.
+        const size_t count = length - from_prefix;
+        for (size_t j = 0; j + lanes < count; j += lanes)
+            store(load(tap + l + j) * load(gain + j), row + j);
+        if (const size_t j = count - std::min(count, lanes); count > 0)
+            store(load(tap + l + j, count - j) * load(gain + j), row + j);
+
+        const cfloat* prefix_gain = &d_prefix_gains[user * d_taps];
+        for (size_t n = 0, j = (length - (l < length ? l : l % length)); n < from_prefix; ++n, ++j)
+            row.set(j < length ? j : j - length, tap[n] * prefix_gain[l - n]);
+    }
+
+    HWY_INLINE void load_samples(const cfloat* samples)
+    {
         const split_ptr row = r();
+        const size_t length = d_fft_len;
         for (size_t n = 0; n < length; n += lanes)
             store(load(samples + n, length - n), row + n);
     }
 
-    /// Projects onto the user's own comb. In place: a vector's sources are all at or after it.
-    void fold(split_ptr row)
+    /// Projects a row that is received `delay` late onto the user's own comb, if the receiver does
+    /// so. Then continues it cyclically for `reach` more values.
+    HWY_INLINE void complete(split_ptr row, size_t delay, size_t reach)
     {
-        for (size_t m = 0; m < d_length; m += lanes) {
+        const size_t length = d_length;
+        // In place: a vector's sources are all at or after it.
+        for (size_t m = 0; length < d_fft_len && m < length; m += lanes) {
             cvec sum = zeros();
-            for (size_t n = m; n < d_fft_len; n += d_length)
-                sum = add_conj_product(sum, load(gains(0) + n), load(row + n));
+            for (size_t j = m; j < d_fft_len; j += length)
+                sum = add_conj_product(sum, load(d_gains[0] + (j + delay)), load(row + j));
             store(sum, row + m);
         }
+        if (length >= lanes)
+            for (size_t j = 0; j < reach; j += lanes)
+                store(load(row + j), row + (length + j));
+        else
+            for (size_t j = 0; j < reach; ++j)
+                row.set(length + j, row.get(j));
     }
 
-    /// Continues a row cyclically, as far as j + l reaches.
-    void extend(split_ptr row) const
-    {
-        for (size_t n = 0; n + 1 < d_taps; ++n)
-            row.set(d_length + n, row.get(n));
-    }
-
-    /// out[j] = sum over copies of j, and i < count, of conj(a[j + i a_step]) b[j + i b_step]
-    void correlate(split_ptr a, size_t a_step, split_ptr b, size_t b_step, size_t count,
-                   split_ptr out) const
+    /// out[j] = sum over `count` rows, and over the copies of j, of conj(x[j]) y[j]
+    template <bool Same>
+    HWY_INLINE void correlate(series x, series y, size_t count, split_ptr out) const
     {
         constexpr size_t wide = 4;
         const size_t period = d_layout.period;
         size_t j = 0;
         for (; j + wide * lanes <= round_up(period, lanes); j += wide * lanes)
-            correlate_vectors<wide>(a + j, a_step, b + j, b_step, count, out + j);
+            correlate_vectors<Same, wide>(x, y, count, j, out);
         for (; j < period; j += lanes)
-            correlate_vectors<1>(a + j, a_step, b + j, b_step, count, out + j);
+            correlate_vectors<Same, 1>(x, y, count, j, out);
     }
 
-    template <size_t Vectors>
-    HWY_INLINE void correlate_vectors(split_ptr a, size_t a_step, split_ptr b, size_t b_step,
-                                      size_t count, split_ptr out) const
+    template <bool Same, size_t Vectors>
+    HWY_INLINE void correlate_vectors(series x, series y, size_t count, size_t j,
+                                      split_ptr out) const
     {
+        const size_t period = d_layout.period, length = d_length;
         cvec sums[Vectors];
         for (cvec& sum : sums)
             sum = zeros();
-        for (size_t i = 0; i < count; ++i, a = a + a_step, b = b + b_step)
-            for (size_t copy = 0; copy < d_length; copy += d_layout.period)
-                for (size_t v = 0; v < Vectors; ++v)
-                    sums[v] = add_conj_product(sums[v], load(a + (copy + v * lanes)),
-                                               load(b + (copy + v * lanes)));
+        for (size_t i = 0; i < count; ++i)
+            for (size_t copy = 0; copy < length; copy += period) {
+                const split_ptr xs = x.first + (i * x.step + copy + j),
+                                ys = y.first + (i * y.step + copy + j);
+                for (size_t v = 0; v < Vectors; ++v) {
+                    const cvec value = load(xs + v * lanes);
+                    if constexpr (Same)
+                        sums[v].re = add_dot(sums[v].re, value, value);
+                    else
+                        sums[v] = add_conj_product(sums[v], value, load(ys + v * lanes));
+                }
+            }
         for (size_t v = 0; v < Vectors; ++v)
-            store(sums[v], out + v * lanes);
+            store(sums[v], out + (j + v * lanes));
     }
 
     const band_layout& d_layout;
     size_t d_taps, d_users, d_fft_len, d_length;
     planes d_gains;
-    planes d_rows; ///< each user's a[0] .. a[T - 1], then r
+    std::vector<cfloat> d_prefix_gains; ///< for each user: gain(-lead)
+    planes d_rows;                      ///< each user's a[0] .. a[T - 1], then r
 };
 
 } // namespace gr::chirpdft::HWY_NAMESPACE

@@ -91,10 +91,20 @@ HWY_INLINE rvec sub_dot(rvec sum, cvec a, cvec b)
 /// |a|^2
 HWY_INLINE rvec norm(cvec a) { return hn::MulAdd(a.im, a.im, a.re * a.re); }
 
+/// Keeps a loaded value in registers. Otherwise GCC loads it again for each of its uses, and
+/// loads, not arithmetic, limit the loop.
+HWY_INLINE cvec held(cvec value)
+{
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+    asm("" : "+v"(value.re.raw), "+v"(value.im.raw));
+#endif
+    return value;
+}
+
 HWY_INLINE rvec load(const float* from) { return hn::LoadU(floats, from); }
 HWY_INLINE void store(rvec value, float* to) { hn::StoreU(value, floats, to); }
 
-HWY_INLINE cvec load(split_ptr from) { return {load(from.re), load(from.im)}; }
+HWY_INLINE cvec load(split_ptr from) { return held({load(from.re), load(from.im)}); }
 HWY_INLINE void store(cvec value, split_ptr to)
 {
     store(value.re, to.re);
@@ -104,7 +114,13 @@ HWY_INLINE void store(cvec value, split_ptr to)
 HWY_INLINE cvec load(const cfloat* from)
 {
     cvec value;
-    hn::LoadInterleaved2(floats, reinterpret_cast<const float*>(from), value.re, value.im);
+    const auto* parts = reinterpret_cast<const float*>(from);
+#if HWY_TARGET == HWY_AVX3 || HWY_TARGET == HWY_AVX2
+    const auto [low, high] = held({load(parts), load(parts + lanes)});
+    value = {hn::ConcatEven(floats, high, low), hn::ConcatOdd(floats, high, low)};
+#else
+    hn::LoadInterleaved2(floats, parts, value.re, value.im);
+#endif
     return value;
 }
 HWY_INLINE void store(cvec value, cfloat* to)
