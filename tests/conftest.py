@@ -4,6 +4,13 @@ import pytest
 from gnuradio import chirpdft
 
 
+@pytest.fixture(autouse=True, scope="session")
+def private_state_folder(tmp_path_factory):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("XDG_STATE_HOME", str(tmp_path_factory.mktemp("state")))
+        yield
+
+
 @pytest.fixture
 def rng():
     return np.random.default_rng(2408)

@@ -21,7 +21,7 @@ from ..units import noise_var
 from ..waveform import Waveform
 
 SUBCARRIER_SPACING = 15e3
-_SAMPLES_IN_CACHE = 1 << 15
+_SAMPLES_IN_BATCH = 1 << 17
 
 
 @dataclasses.dataclass(frozen=True)
@@ -90,7 +90,7 @@ class Link:
         except (TypeError, ValueError):
             raise ValueError(f"seed is {seed!r}: it must be integers from 0") from None
         rng = np.random.default_rng(seeds[0])
-        batch = max(16, _SAMPLES_IN_CACHE // self.waveform.fft_len)
+        batch = max(16, _SAMPLES_IN_BATCH // (self.waveform.fft_len * self.users * self.antennas))
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", WaveformWarning)  # given once, when the link was made
             transmit, detector = self._transmitter(), self._detector()

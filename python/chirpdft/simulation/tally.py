@@ -49,9 +49,7 @@ class Tally:
             return 0.0, 1.0
         total, bits = self.bit_errors, self.draws * bits_per_draw
         variance = self.squared_errors - total**2 / self.draws
-        unseen = (
-            self.squared_errors / max(total, 1) + bits_per_draw / (1 + self.draws_in_error) ** 2
-        )
+        unseen = self.squared_errors / max(total, 1) + bits_per_draw / (1 + self.draws_in_error)
         low = _gamma_quantile(total, max(variance, total / self.draws), 0.025) if total else 0.0
         high = _gamma_quantile(total + unseen, variance + unseen**2, 0.975)
         return low / bits, min(high / bits, 1.0)

@@ -72,10 +72,11 @@ class Workers:
 
 def _connect(address: str) -> Any:
     try:
-        from distributed import Client
+        from distributed import Client, comm
     except ImportError:
         raise ValueError("scheduler needs Dask: install python3-distributed") from None
     try:
+        comm.resolve_address(address)  # a Client made with a malformed one is slow to die
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"scheduler {address!r} cannot be reached: {error}") from None
