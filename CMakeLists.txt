@@ -12,7 +12,7 @@ add_compile_options(-Wall -Wextra)
 
 include(GNUInstallDirs)
 include(cmake/GnuradioPython.cmake)
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy>=1.0.3)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)

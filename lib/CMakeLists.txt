@@ -7,7 +7,8 @@ target_include_directories(gnuradio-chirpdft PUBLIC
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(gnuradio-chirpdft
     PUBLIC gnuradio::gnuradio-runtime
-    PRIVATE gnuradio::gnuradio-fft PkgConfig::HWY PkgConfig::FFTW)
+    PRIVATE gnuradio::gnuradio-fec gnuradio::gnuradio-fft gnuradio::gnuradio-filter
+            PkgConfig::HWY PkgConfig::FFTW)
 # Complex products are written for speed; the kernels deal with NaN and infinity themselves.
 target_compile_options(gnuradio-chirpdft PRIVATE
     -fno-semantic-interposition -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)

@@ -35,6 +35,7 @@ public:
     /// Takes items towards at most `wanted` symbols, and returns how many it took.
     size_t gather(const cfloat* state, size_t available, size_t wanted);
 
+    size_t items() const { return d_items; }
     size_t symbols() const { return d_items / d_symbol_len; }
     const cfloat* taps() const { return d_taps.data(); }
     void clear() { d_items = 0; }

@@ -54,8 +54,10 @@ public:
         do {
             // State is taken a symbol ahead of the samples, lest its source wait for room while
             // the samples wait for that source.
-            taken += d_state.gather(state + taken * d_num_taps, available[1] - taken,
-                                    std::clamp<size_t>(possible - done, 1, batch_size));
+            const size_t count = d_state.gather(state + taken * d_num_taps, available[1] - taken,
+                                                std::clamp<size_t>(possible - done, 1, batch_size));
+            read_noise_tags(taken, count);
+            taken += count;
             const size_t ready = d_state.symbols();
             if (ready == 0 || possible == 0)
                 break;
@@ -87,16 +89,35 @@ protected:
     const waveform d_shape;
 
 private:
+    /// A "noise_var" tag on the state acts like set_noise_var(), from its own symbol on.
+    void read_noise_tags(size_t first_item, size_t count)
+    {
+        static const pmt::pmt_t key = pmt::mp("noise_var");
+        const std::uint64_t first = this->nitems_read(1) + first_item,
+                            length = d_shape.symbol_len();
+        this->get_tags_in_range(d_noise_tags, 1, first, first + count, key);
+        for (const gr::tag_t& tag : d_noise_tags)
+            if (pmt::is_real(tag.value) && pmt::to_double(tag.value) >= 0)
+                d_tagged_noise[(d_state.items() - count + tag.offset - first) / length] =
+                    std::min(pmt::to_double(tag.value), 1e30);
+    }
+
     void equalize(size_t first, size_t count, const gr_vector_const_void_star& in,
                   const gr_vector_void_star& out)
     {
-        const float noise_var = d_noise_var;
+        float noise_var[batch_size];
+        for (size_t i = 0; i < count; ++i) {
+            if (const auto tagged = std::exchange(d_tagged_noise[i], std::nullopt))
+                d_noise_var = *tagged;
+            noise_var[i] = d_noise_var;
+        }
         symbol_batch batch;
         batch.symbols = count;
         batch.taps = d_state.taps();
         batch.tap_strides.delay = d_shape.fft_len();
         batch.tap_strides.symbol = d_num_taps * batch.tap_strides.delay;
-        batch.noise_var = &noise_var;
+        batch.noise_var = noise_var;
+        batch.noise_stride = 1;
         find_samples(static_cast<const cfloat*>(in[0]), first, batch);
         d_kernel->detect(batch, static_cast<cfloat*>(out[0]) + first * d_out_len,
                          out.size() > 1 ? static_cast<float*>(out[1]) + first * d_out_len
@@ -107,6 +128,8 @@ private:
     std::atomic<float> d_noise_var;
     std::unique_ptr<detector> d_kernel;
     state_gatherer d_state;
+    std::vector<gr::tag_t> d_noise_tags;
+    std::optional<float> d_tagged_noise[batch_size];
 };
 
 class demodulator_impl final : public equalizing_block<demodulator>

@@ -7,7 +7,6 @@
 #define CHIRPDFT_DETECTION_BAND_SOLVER_INL_H
 #endif
 
-#include "detection/band_layout.h"
 #include "simd/complex-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -19,11 +18,20 @@ namespace gr::chirpdft::HWY_NAMESPACE
 class band_solver
 {
 public:
-    /// `slots` holds G and the right-hand side, as band_layout places them.
-    band_solver(const band_layout& layout, cvec* slots)
-        : d_size(layout.size), d_width(layout.width), d_pitch(layout.pitch), d_band(slots),
-          d_scratch(2 * d_width + 2), d_loading(d_size), d_variance(d_size)
+    /// `slots` holds G and the right-hand side by columns of width + 2: the diagonal, the `width`
+    /// entries below it, and the right-hand side's element.
+    band_solver(int size, int width, cvec* slots)
+        : d_band(slots), d_scratch(2 * width + 2), d_loading(size), d_variance(size)
     {
+        reshape(size, width);
+    }
+
+    /// To a system no larger than the first.
+    void reshape(int size, int width)
+    {
+        d_size = size;
+        d_width = width;
+        d_pitch = width + 2;
     }
 
     /// Noise too weak for single precision to tell from none is raised to that level, since G may

@@ -18,7 +18,7 @@ class lmmse final : public lane_detector
 public:
     lmmse(const waveform& shape, const detector_config& config)
         : lane_detector(shape, config), d_unbiased(config.unbiased),
-          d_solver(d_layout, d_band.data()), d_precoder(d_layout),
+          d_solver(d_layout.size, d_layout.width, d_band.data()), d_precoder(d_layout),
           d_direction(d_precoder.identity() ? 0 : d_size)
     {
     }

@@ -35,15 +35,16 @@ inline double require_finite(const char* name, double value)
     return value;
 }
 
-inline void require_one_of(const char* name, const std::string& value,
-                           const std::vector<std::string>& choices)
+/// Returns the value's index.
+inline int require_one_of(const char* name, const std::string& value,
+                          const std::vector<std::string>& choices)
 {
-    if (std::find(choices.begin(), choices.end(), value) != choices.end())
-        return;
+    if (const auto found = std::find(choices.begin(), choices.end(), value); found != choices.end())
+        return static_cast<int>(found - choices.begin());
     std::string listed;
     for (const std::string& choice : choices)
         listed += (listed.empty() ? "" : ", ") + choice;
-    require(false, "{} is '{}': it must be one of {}", name, value, listed);
+    throw std::invalid_argument(name + (" is '" + value + "': it must be one of " + listed));
 }
 
 } // namespace gr::chirpdft

@@ -135,10 +135,8 @@ void map_of(const cfloat* points, const std::uint8_t* bits, cfloat* symbols, siz
 const std::vector<std::string> constellation::names{"bpsk", "qpsk", "8psk", "16qam", "64qam"};
 
 constellation::constellation(const std::string& modulation)
+    : d_bits(bits_in[require_one_of("modulation", modulation, names)])
 {
-    require_one_of("modulation", modulation, names);
-    d_bits = std::array{1, 2, 3, 4,
-                        6}[std::find(names.begin(), names.end(), modulation) - names.begin()];
     for (int label = 0; label < 1 << d_bits; ++label)
         d_points.push_back(d_bits % 2 ? psk_point(label, d_bits) : qam_point(label, d_bits));
 }

@@ -19,6 +19,7 @@ class constellation
 {
 public:
     static const std::vector<std::string> names;
+    static constexpr int bits_in[] = {1, 2, 3, 4, 6};
     static constexpr float max_soft_bit = 1e6f;
 
     explicit constellation(const std::string& modulation);

@@ -20,6 +20,7 @@ using array_of = py::array_t<T, py::array::c_style>;
 void bind_blocks(py::module_& module);
 void bind_waveform(py::module_& module);
 void bind_detection(py::module_& module);
+void bind_modem(py::module_& module);
 void bind_channel(py::module_& module);
 
 } // namespace gr::chirpdft

@@ -8,6 +8,7 @@
 #include <gnuradio/chirpdft/amplifier_config.h>
 #include <gnuradio/chirpdft/channel_config.h>
 #include <gnuradio/chirpdft/equalizers.h>
+#include <gnuradio/chirpdft/modem_config.h>
 #include <gnuradio/chirpdft/waveform_config.h>
 
 namespace gr::chirpdft
@@ -76,6 +77,35 @@ void for_fields(channel_config& c, Visit&& visit)
     visit("redraw_len", c.redraw_len);
     visit("samples_per_chip", c.samples_per_chip);
     visit("num_taps", c.num_taps);
+}
+
+template <typename Visit>
+void for_fields(modem_config& c, Visit&& visit)
+{
+    visit("samp_rate", c.samp_rate);
+    visit("samples_per_chip", c.samples_per_chip);
+    visit("fft_len", c.fft_len);
+    visit("dft_len", c.dft_len);
+    visit("cp_len", c.cp_len);
+    visit("chirp_rate", c.chirp_rate);
+    visit("pilot_spacing", c.pilot_spacing);
+}
+
+template <typename Visit>
+void for_fields(packet_tx_config& c, Visit&& visit)
+{
+    visit("modulation", c.modulation);
+    visit("coding", c.coding);
+    visit("amplitude", c.amplitude);
+    visit("len_tag_key", c.len_tag_key);
+    visit("queue_len", c.queue_len);
+}
+
+template <typename Visit>
+void for_fields(packet_rx_config& c, Visit&& visit)
+{
+    visit("max_doppler", c.max_doppler);
+    visit("passes", c.passes);
 }
 
 template <typename T>

@@ -19,5 +19,6 @@ PYBIND11_MODULE(_native, module)
     bind_blocks(module);
     bind_waveform(module);
     bind_detection(module);
+    bind_modem(module);
     bind_channel(module);
 }

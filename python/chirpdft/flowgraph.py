@@ -7,7 +7,9 @@ import threading
 from collections.abc import Callable, Sequence
 from typing import Any
 
+import numpy as np
 from gnuradio import gr
+from numpy.typing import NDArray
 
 WORK_DONE = -1
 
@@ -31,13 +33,41 @@ class GuardedBlock(gr.sync_block):
             return WORK_DONE
 
 
+class ArraySource(GuardedBlock):
+    """An array as a stream. (Vector Source takes a list, an element at a time.)"""
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        super().__init__("array_source", None, [values.dtype.type])
+        self.set_min_output_buffer(0, 1 << 17)
+        self._rest = values
+
+    def process(self, inputs: Any, outputs: Any) -> int:
+        piece, self._rest = np.split(self._rest, [len(outputs[0])])
+        outputs[0][: len(piece)] = piece
+        return len(piece) or WORK_DONE
+
+
+class ArraySink(GuardedBlock):
+    """Fills an array from a stream."""
+
+    def __init__(self, values: NDArray[Any]) -> None:
+        super().__init__("array_sink", [values.dtype.type], None)
+        self.values, self._count = values, 0
+
+    def process(self, inputs: Any, outputs: Any) -> int:
+        self.values[self._count : self._count + len(inputs[0])] = inputs[0]
+        self._count += len(inputs[0])
+        return len(inputs[0])
+
+
 def run(
     graph: gr.top_block,
-    guarded: Sequence[GuardedBlock] = (),
+    guarded: Sequence[Any] = (),
     poll: Callable[[], bool | None] = lambda: False,
 ) -> None:
     """Run until the flowgraph ends or `poll` returns True; it is called ten times a second.
 
+    It raises the `error` of any block in `guarded`.
     Unlike `top_block.run`, this lets Ctrl-C through, after stopping the flowgraph.
     """
     graph.start()

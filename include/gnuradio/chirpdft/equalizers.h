@@ -3,6 +3,7 @@
 
 // Both blocks take channel state on their second input: one item for each sample, prefix
 // included, holding the num_taps gains h[l] of r[n] = sum over l of h[l] s[n - l] at that sample.
+// A "noise_var" tag there sets the noise variance, from its own symbol on.
 // Their outputs are the data symbols and, optionally, each one's error variance.
 #include <gnuradio/block.h>
 #include <gnuradio/chirpdft/detector_config.h>

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <optional>
+#include <string>
+
+namespace gr::chirpdft
+{
+
+/// What the two ends of a packet link must agree on. The defaults are the paper's.
+struct modem_config {
+    /// Samples a second.
+    double samp_rate = 7.68e6;
+    /// 2 to 8.
+    int samples_per_chip = 2;
+    /// N: chips in a symbol, without its prefix. Even, from 64 to 4096.
+    int fft_len = 256;
+    /// M: it divides N, is at least 16, and is at least N / 32.
+    int dft_len = 64;
+    /// Chips in the prefix, and so the longest channel: 4 to 64, and at most N / 4.
+    int cp_len = 16;
+    /// c_r in exp(j pi c_r n^2). Unset: 1 / N. 0 turns the chirp off.
+    std::optional<double> chirp_rate;
+    /// One data symbol in this many is a pilot. It divides M, and leaves 4 pilots or more.
+    int pilot_spacing = 8;
+};
+
+struct packet_tx_config {
+    /// "bpsk", "qpsk", "8psk", "16qam" or "64qam".
+    std::string modulation = "qpsk";
+    /// The rate of the K = 7 convolutional code: "1/2", "3/4" or "none".
+    std::string coding = "1/2";
+    /// No sample is larger than this, at most 1.
+    double amplitude = 0.9;
+    /// The tag on a burst's first sample that holds its length.
+    std::string len_tag_key = "packet_len";
+    /// Packets that may wait. More are refused.
+    int queue_len = 4096;
+};
+
+struct packet_rx_config {
+    /// The largest Doppler shift to expect, in Hz, apart from the frequency offset.
+    /// Unset: 2/15 of the subcarrier spacing, which is 2 kHz by default.
+    std::optional<double> max_doppler;
+    /// The most times a packet is decoded. The first estimates the channel from pilots; while the
+    /// CRC fails, each other takes the last one's decisions as pilots too.
+    int passes = 4;
+};
+
+} // namespace gr::chirpdft

@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/modem/finding_block.h"
+#include "blocks/modem/messages.h"
+
+#include <gnuradio/chirpdft/packet_rx.h>
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+class burst_sync_impl final : public burst_sync, public finding_block
+{
+public:
+    burst_sync_impl(const modem_config& modem, const packet_rx_config& config)
+        : gr::block("burst_sync", gr::io_signature::make(1, 1, sizeof(cfloat)),
+                    gr::io_signature::make(1, 1, sizeof(cfloat))),
+          finding_block(modem, config)
+    {
+    }
+
+    std::uint64_t detected() const override { return d_finder.detected; }
+    std::uint64_t header_ok() const override { return d_finder.header_ok; }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = d_burst ? 0 : items_needed();
+    }
+
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        if (!d_burst) {
+            take(in[0], available[0]);
+            d_burst = d_finder.next();
+        }
+        if (!d_burst)
+            return 0;
+        if (d_written == 0)
+            add_item_tag(0, nitems_written(0), key::burst,
+                         as_burst_tag(metadata_of(*d_burst), *d_burst));
+        const size_t count = std::min<size_t>(room, d_burst->chips.size() - d_written);
+        std::copy_n(&d_burst->chips[d_written], count, static_cast<cfloat*>(out[0]));
+        d_written = (d_written + count) % d_burst->chips.size();
+        if (d_written == 0)
+            d_burst = d_finder.next();
+        return count;
+    }
+
+private:
+    const burst* d_burst = nullptr;
+    size_t d_written = 0;
+};
+
+} // namespace
+
+burst_sync::sptr burst_sync::make(const modem_config& modem, const packet_rx_config& config)
+{
+    return gnuradio::make_block_sptr<burst_sync_impl>(modem, config);
+}
+
+} // namespace gr::chirpdft

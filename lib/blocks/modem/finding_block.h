@@ -1,0 +1,52 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/burst_finder.h"
+
+#include <gnuradio/block.h>
+
+#include <deque>
+
+namespace gr::chirpdft
+{
+
+/// Base of the blocks that feed their input to a burst_finder. It keeps the time, and notices the
+/// end of the stream, so that the last bursts come out.
+///
+/// The scheduler never calls a block whose input has ended and is empty. So the last item read is
+/// left unconsumed until the end, which buys one more call.
+class finding_block : virtual public gr::block
+{
+protected:
+    finding_block(const modem_config& modem, const packet_rx_config& config);
+
+    /// For forecast().
+    int items_needed() const;
+
+    /// Reads and consumes the input. True if that was the last of it.
+    bool take(const void* input, int available);
+
+    /// A burst's metadata, with its time if the input has rx_time tags.
+    pmt::pmt_t metadata_of(const burst_info& info) const;
+
+    const frame_format d_format;
+    burst_finder d_finder;
+
+private:
+    struct time_mark {
+        std::int64_t sample;
+        std::uint64_t seconds;
+        double fraction;
+    };
+
+    int items_held() const { return d_held == nitems_read_so_far(); }
+    std::uint64_t nitems_read_so_far() const;
+    void note_times(std::uint64_t first, std::uint64_t end);
+
+    std::optional<std::uint64_t> d_held;
+    std::int64_t d_samples = 0;
+    std::deque<time_mark> d_times;
+    std::vector<gr::tag_t> d_tags;
+};
+
+} // namespace gr::chirpdft

@@ -1,0 +1,87 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/modem/messages.h"
+
+#include <gnuradio/block_registry.h>
+
+#include <chrono>
+#include <thread>
+
+namespace gr::chirpdft
+{
+
+pmt::pmt_t with_entry(const pmt::pmt_t& dictionary, const char* name, const pmt::pmt_t& value)
+{
+    return pmt::dcons(pmt::cons(pmt::mp(name), value), dictionary);
+}
+
+pmt::pmt_t describe(const burst_info& info)
+{
+    const frame_header& header = info.header;
+    pmt::pmt_t metadata = with_entry(pmt::make_dict(), "sequence", pmt::from_long(header.sequence));
+    metadata = with_entry(metadata, "length", pmt::from_long(header.length));
+    metadata = with_entry(metadata, "modulation", pmt::mp(constellation::names[header.modulation]));
+    metadata =
+        with_entry(metadata, "coding", pmt::mp(code_rate_names[static_cast<int>(header.coding)]));
+    return with_entry(metadata, "sample_offset",
+                      pmt::from_uint64(std::max<std::int64_t>(0, info.sample_offset)));
+}
+
+pmt::pmt_t with_quality(pmt::pmt_t metadata, const reception& quality)
+{
+    metadata = with_entry(metadata, "snr_db", pmt::from_double(quality.snr_db));
+    metadata = with_entry(metadata, "doppler_spread", pmt::from_double(quality.doppler_spread));
+    metadata = with_entry(metadata, "evm", pmt::from_double(quality.evm));
+    return pmt::dict_add(metadata, pmt::mp("freq_offset"), pmt::from_double(quality.freq_offset));
+}
+
+pmt::pmt_t as_burst_tag(pmt::pmt_t metadata, const burst_info& info)
+{
+    metadata = with_entry(metadata, "freq_offset", pmt::from_double(info.freq_offset));
+    metadata = with_entry(metadata, "gain", pmt::from_double(info.gain));
+    return with_entry(metadata, "noise_var", pmt::from_double(info.noise_var));
+}
+
+std::optional<burst_info> read_burst_tag(const pmt::pmt_t& tag)
+{
+    const auto entry = [&](const char* name) {
+        return pmt::dict_ref(tag, pmt::mp(name), pmt::PMT_NIL);
+    };
+    try {
+        burst_info info;
+        info.header = frame_header::with(pmt::symbol_to_string(entry("modulation")),
+                                         pmt::symbol_to_string(entry("coding")));
+        info.header.length =
+            require_range("length", pmt::to_long(entry("length")), 1, frame_header::max_length);
+        info.header.sequence = require_range("sequence", pmt::to_long(entry("sequence")), 0, 65535);
+        info.freq_offset = pmt::to_double(entry("freq_offset"));
+        info.noise_var = checked_noise_var(pmt::to_double(entry("noise_var")));
+        return info;
+    } catch (const std::logic_error&) { // both PMT's errors and ours
+        return std::nullopt;
+    }
+}
+
+void publish_packet(gr::basic_block& block, const pmt::pmt_t& metadata, const packet& decoded)
+{
+    block.message_port_pub(
+        decoded.crc_ok ? key::pdus : key::failed,
+        pmt::cons(metadata, pmt::init_u8vector(decoded.header.length, decoded.bytes.data())));
+}
+
+void let_listeners_catch_up(gr::basic_block& block)
+{
+    using namespace std::chrono;
+    const auto deadline = steady_clock::now() + seconds(3);
+    const pmt::pmt_t ports = block.message_ports_out();
+    for (size_t i = 0; i < pmt::length(ports); ++i)
+        for (pmt::pmt_t rest = block.message_subscribers(pmt::vector_ref(ports, i));
+             pmt::is_pair(rest); rest = pmt::cdr(rest)) {
+            const auto listener = global_block_registry.block_lookup(pmt::caar(rest));
+            while (!listener->empty_handled_p(pmt::cdar(rest)) && steady_clock::now() < deadline) {
+                boost::this_thread::interruption_point();
+                std::this_thread::sleep_for(microseconds(200));
+            }
+        }
+}
+
+} // namespace gr::chirpdft

@@ -1,0 +1,39 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// The modem's PMTs: what is known of a burst, as a dictionary.
+#include "modem/burst_decoder.h"
+#include "support/limits.h"
+
+#include <gnuradio/basic_block.h>
+
+namespace gr::chirpdft
+{
+
+namespace key
+{
+inline const pmt::pmt_t pdus = pmt::mp("pdus"), failed = pmt::mp("failed"),
+                        burst = pmt::mp("burst"), rx_time = pmt::mp("rx_time"),
+                        noise_var = pmt::mp("noise_var");
+}
+
+/// Sets an entry that `dictionary` does not have yet, in constant time.
+pmt::pmt_t with_entry(const pmt::pmt_t& dictionary, const char* name, const pmt::pmt_t& value);
+
+/// The header's fields and the sample offset.
+pmt::pmt_t describe(const burst_info& info);
+
+pmt::pmt_t with_quality(pmt::pmt_t metadata, const reception& quality);
+
+/// Adds what the next stage needs; read_burst_tag() is its inverse, and is empty if malformed.
+pmt::pmt_t as_burst_tag(pmt::pmt_t metadata, const burst_info& info);
+std::optional<burst_info> read_burst_tag(const pmt::pmt_t& tag);
+
+/// Publishes on "pdus" or on "failed".
+void publish_packet(gr::basic_block& block, const pmt::pmt_t& metadata, const packet& decoded);
+
+/// Waits, for a few seconds at most, until the blocks that listen have taken what was published.
+/// Once a block ends they are told to end too, and may do so with messages still queued.
+void let_listeners_catch_up(gr::basic_block& block);
+
+} // namespace gr::chirpdft

@@ -1,0 +1,110 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/sync/chirp_pair.h"
+
+#include "modem/vector_ops.h"
+
+#include <algorithm>
+#include <numeric>
+
+namespace gr::chirpdft
+{
+
+chirp_pair::chirp_pair(const frame_format& format)
+    : d_format(format), d_fft_len(format.shape().fft_len()), d_window(format.taps()),
+      d_margin(d_window / 4), d_most_steps(static_cast<int>(frequency_range * d_fft_len * steps)),
+      d_forward(steps * d_fft_len, dft::direction::forward), d_padded(steps * d_fft_len),
+      d_spectra{d_padded, d_padded}, d_profile(d_window + 2 * d_margin),
+      d_scores(2 * d_most_steps + 1)
+{
+    for (int delay = -d_fft_len / 2; delay < d_fft_len / 2; ++delay)
+        d_delay_phase.emplace_back(turn(-1.0 * delay * delay / d_fft_len));
+    for (int step = -d_most_steps; step <= d_most_steps; ++step)
+        d_step_phase.emplace_back(
+            turn(-1.0 * step * format.shape().symbol_len() / (steps * d_fft_len)));
+}
+
+std::optional<chirp_pair::fit> chirp_pair::find(const cfloat* chips, double threshold)
+{
+    dechirp(chips, 0);
+    dechirp(chips + d_format.shape().symbol_len(), 1);
+    for (int step = -d_most_steps; step <= d_most_steps; ++step) {
+        profile(step);
+        float score = 0;
+        for (const float power : d_profile)
+            score += prominence(power);
+        d_scores[step + d_most_steps] = score;
+    }
+    const auto peak = std::max_element(d_scores.begin() + 1, d_scores.end() - 1);
+    const int step = static_cast<int>(peak - d_scores.begin()) - d_most_steps;
+    profile(step);
+
+    // The up-chirp must be there too: the search has vouched only for the other.
+    float both = 0, up = 0;
+    for (int i = d_margin; i < d_margin + d_window; ++i) {
+        both += d_profile[i];
+        up += std::norm(d_spectra[1][d_padded.size() / 2 + step - steps * (first_delay(step) + i)]);
+    }
+    if (!(both > 1.35 * threshold && up > 0.7 * threshold))
+        return std::nullopt;
+    return fit{(step + parabola_peak(peak[-1], peak[0], peak[1])) / (steps * d_fft_len),
+               first_delay(step) + best_window()};
+}
+
+void chirp_pair::dechirp(const cfloat* chips, int index)
+{
+    const int size = d_padded.size();
+    const float scale =
+        std::sqrt(size * d_format.shape().grid().sf / (energy_of(chips, d_fft_len) + 1e-30f));
+    // Time 0 is the chirp's middle, and alternate signs put frequency 0 in the spectrum's.
+    for (int n = 0; n < d_fft_len; ++n) {
+        const int time = n - d_fft_len / 2;
+        d_padded[time < 0 ? time + size : time] =
+            chips[n] * std::conj(d_format.preamble(index)[n]) * (time % 2 ? -scale : scale);
+    }
+    d_forward.apply(d_padded.data(), d_spectra[index].data());
+}
+
+/// The search saw the paths at frequency + delay within its window.
+int chirp_pair::first_delay(int step) const
+{
+    return -static_cast<int>(std::lround(1.0 * step / steps)) - d_margin;
+}
+
+void chirp_pair::profile(int step)
+{
+    const cfloat* down = &d_spectra[0][d_padded.size() / 2 + step];
+    const cfloat* up = &d_spectra[1][d_padded.size() / 2 + step];
+    const cfloat* delay_phase = &d_delay_phase[d_fft_len / 2];
+    const cfloat step_phase = d_step_phase[step + d_most_steps];
+    int delay = first_delay(step);
+    for (float& power : d_profile) {
+        power =
+            std::norm(down[steps * delay] + up[-steps * delay] * delay_phase[delay] * step_phase) /
+            2;
+        ++delay;
+    }
+}
+
+/// Holds the most energy, keeps paths off its edges, and leaves more room after them than before,
+/// for paths that are in a fade now.
+int chirp_pair::best_window() const
+{
+    const int length = d_profile.size();
+    int best = 0;
+    float most = 0;
+    for (int start = 1 - d_window; start < length; ++start) {
+        float held = 0;
+        for (int tap = std::max(0, -start); tap < std::min(d_window, length - start); ++tap) {
+            const float off_centre = (tap + 0.5f) / d_window - 0.36f;
+            const int from_edge = std::min(tap, d_window - 1 - tap);
+            const float edge = from_edge == 0 ? 0.7f : from_edge == 1 ? 0.9f : 1;
+            held +=
+                prominence(d_profile[start + tap]) * edge * (1 - 0.5f * off_centre * off_centre);
+        }
+        if (held > most)
+            most = held, best = start;
+    }
+    return best;
+}
+
+} // namespace gr::chirpdft

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/frame/format.h"
+#include "waveform/dft.h"
+
+namespace gr::chirpdft
+{
+
+/// Removes a DC offset or other steady tones from a block. It keeps no state, so it has nothing to
+/// converge, and a strong burst leaves no trace on the next.
+///
+/// A tone is a DFT bin far above its neighbours. Its frequency is refined over the whole block,
+/// and its least-squares fit is subtracted. Without a tone the cost is one DFT.
+class tone_canceller
+{
+public:
+    tone_canceller(const frame_format& format, int dft_size);
+
+    /// Returns whether it found any. A block shorter than the DFT is padded.
+    bool cancel(cfloat* block, size_t count);
+
+private:
+    std::optional<double> strongest_tone(const cfloat* block, size_t count);
+    double refine(const cfloat* block, size_t count, double frequency);
+
+    float d_threshold;
+    dft d_forward;
+    std::vector<cfloat> d_spectrum;
+    std::vector<float> d_power;
+    std::vector<cdouble> d_segments;
+};
+
+} // namespace gr::chirpdft

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`packet_tx` and `packet_rx` in small flowgraphs of their own, for scripts and notebooks."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+from numpy.typing import ArrayLike
+
+from .. import _native, flowgraph
+from .._checks import Complex, as_array
+from . import pdu
+
+
+@dataclasses.dataclass(frozen=True)
+class Received:
+    """Each good packet's metadata and payload, and the receiver's counters."""
+
+    packets: list[tuple[dict[str, Any], bytes]]
+    detected: int
+    header_ok: int
+
+    @property
+    def payloads(self) -> list[bytes]:
+        return [payload for _, payload in self.packets]
+
+
+def transmit(payloads: Iterable[bytes], **parameters: Any) -> list[Complex]:
+    """One burst for each payload. The keywords are those of `packet_tx`."""
+    payloads = list(payloads) if isinstance(payloads, Iterable) else [payloads]
+    if not all(isinstance(each, bytes | bytearray) and 1 <= len(each) <= 4096 for each in payloads):
+        raise ValueError("payloads must be a list of bytes objects, each 1 to 4096 long")
+    sender = _native.packet_tx(**{"queue_len": max(1, len(payloads)), **parameters})
+    lengths = [sender.burst_samples(len(each)) for each in payloads]
+    sink = flowgraph.ArraySink(np.empty(sum(lengths), np.complex64))
+    for payload in payloads:
+        pdu.post(sender, payload)
+    pdu.finish(sender)
+    graph = gr.top_block("transmit")
+    graph.connect(sender, sink)
+    flowgraph.run(graph, [sink])
+    if sender.refused():
+        raise ValueError(f"queue_len is too short for {len(payloads)} payloads")
+    return np.split(sink.values, np.cumsum(lengths))[:-1]
+
+
+def receive(samples: ArrayLike, **parameters: Any) -> Received:
+    """Decode a whole recording. The keywords are those of `packet_rx`."""
+    samples = as_array("samples", samples, np.complex64, 1)
+    if samples.ndim != 1:
+        raise ValueError(f"samples has shape {samples.shape}: it must have one axis")
+    source, receiver, store = (
+        flowgraph.ArraySource(samples),
+        _native.packet_rx(**parameters),
+        blocks.message_debug(),
+    )
+    graph = gr.top_block("receive")
+    graph.connect(source, receiver)
+    graph.msg_connect(receiver, "pdus", store, "store")
+    flowgraph.run(graph, [source])
+    messages = (pdu.unpack(store.get_message(index)) for index in range(store.num_messages()))
+    return Received(
+        [(meta, data.tobytes()) for meta, data in messages],
+        receiver.detected(),
+        receiver.header_ok(),
+    )
