@@ -17,8 +17,6 @@ constexpr float negligible_later = 3e-5f;
 /// A pass that does not bring the EVM below this share of the last one's is the last.
 constexpr double useful_gain = 0.99;
 
-constexpr int symbols_for_snr = 8;
-
 } // namespace
 
 burst_decoder::burst_decoder(const frame_format& format, const packet_rx_config& config)
@@ -64,12 +62,7 @@ double burst_decoder::equalize_and_decode(const cfloat* chips, float negligible)
 
 void burst_decoder::assess(const burst_info& info, const cfloat* chips)
 {
-    const int count = std::min(symbols_for_snr, d_track.symbols());
-    double noise = 1e-30;
-    for (int i = 0; i < count; ++i)
-        noise += d_track.unexplained_power(chips, d_known.data(),
-                                           (2 * i + 1) * d_track.symbols() / (2 * count)) /
-                 count;
+    const double noise = d_track.measure_noise(chips, d_known.data()) + 1e-30;
     const auto summary = d_track.summarise();
     d_quality.snr_db = 10 * std::log10(summary.power / noise);
     d_quality.freq_offset = info.freq_offset + summary.mean_doppler;

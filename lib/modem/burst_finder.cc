@@ -8,7 +8,7 @@ namespace gr::chirpdft
 
 burst_finder::burst_finder(const frame_format& format, const packet_rx_config& config)
     : d_format(format), d_search(format), d_front(format), d_acquisition(format, config, d_front),
-      d_payload(format, d_front)
+      d_payload(format, d_front), d_trim(format)
 {
 }
 
@@ -41,8 +41,11 @@ const burst* burst_finder::next()
             d_collecting = true;
         }
     }
-    d_collecting = !d_payload.collect(d_buffer, d_burst);
-    return d_collecting ? nullptr : &d_burst;
+    if (!d_payload.collect(d_buffer, d_burst))
+        return nullptr;
+    d_collecting = false;
+    d_trim.apply(d_burst);
+    return &d_burst;
 }
 
 void burst_finder::skip_burst()

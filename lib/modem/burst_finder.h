@@ -3,6 +3,7 @@
 
 #include "modem/sync/acquisition.h"
 #include "modem/sync/chirp_search.h"
+#include "modem/sync/frequency_trim.h"
 #include "modem/sync/payload_sampler.h"
 
 #include <atomic>
@@ -44,6 +45,7 @@ private:
     front_end d_front;
     acquisition d_acquisition;
     payload_sampler d_payload;
+    frequency_trim d_trim;
     std::optional<std::int64_t> d_candidate;
     bool d_collecting = false;
     burst d_burst;

@@ -30,7 +30,7 @@ void subtract_path(const cubic& gain, float first, float step, const cfloat* sen
 ///
 ///     term[m][l] = conj(x[m]) sum over n = m, m + M, ... of conj(gains[n]) received[n + l]
 ///
-/// it writes sum[l], of the terms, and power[l], of |term|^2 / |x[m]|^2.
+/// it writes sum[l], of the terms, and power[l], of |term / x[m]|^2.
 /// `received` must be readable max_lanes values past the last one used.
 void correlate_known(const cfloat* received, const cfloat* gains, size_t fft_len, const cfloat* x,
                      size_t dft_len, size_t stride, size_t taps, cfloat* sum, float* power);

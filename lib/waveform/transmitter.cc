@@ -9,11 +9,10 @@ namespace gr::chirpdft
 {
 
 transmitter::transmitter(const waveform& shape)
-    : d_shape(shape), d_precoder(precoder::make(shape)), d_gains(shape.symbol_len()),
-      d_precoded(shape.dft_len()), d_selected(shape.repeats() ? 0 : shape.fft_len())
+    : d_shape(shape), d_precoder(precoder::make(shape)),
+      d_gains(shape.gains(-shape.cp_len(), shape.symbol_len())), d_precoded(shape.dft_len()),
+      d_selected(shape.repeats() ? 0 : shape.fft_len())
 {
-    for (int i = 0; i < shape.symbol_len(); ++i)
-        d_gains[i] = shape.gain(i - shape.cp_len());
 }
 
 void transmitter::modulate(const cfloat* data, cfloat* samples, size_t symbols)

@@ -100,6 +100,14 @@ cdouble waveform::gain(int n) const
            turn(static_cast<double>(d_grid.offset) * cyclic / fft_len()) / std::sqrt(d_grid.sf);
 }
 
+std::vector<cfloat> waveform::gains(int first, int count) const
+{
+    std::vector<cfloat> values;
+    for (int n = first; n < first + count; ++n)
+        values.emplace_back(gain(n));
+    return values;
+}
+
 int waveform::column(int n) const
 {
     if (repeats())

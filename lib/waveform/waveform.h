@@ -48,6 +48,7 @@ public:
     cdouble precoder_gain(int m) const;
 
     cdouble gain(int n) const;
+    std::vector<cfloat> gains(int first, int count) const;
     /// Which element of z sample n carries; -1 for none.
     int column(int n) const;
 

@@ -54,7 +54,10 @@ def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf
     """A finite real number within bounds."""
     if not isinstance(value, numbers.Real):
         raise TypeError(f"{name} is {value!r}: it must be a number")
-    result = float(value)
+    try:
+        result = float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is too large") from None
     if not math.isfinite(result):
         raise ValueError(f"{name} is {value}: it must be finite")
     if not low <= result <= high:

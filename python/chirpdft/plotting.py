@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from matplotlib.figure import Figure
 
 from .simulation import Point
@@ -42,24 +43,33 @@ def kind_style(kind: str) -> dict[str, Any]:
     return line_style(list(TITLES).index(kind))
 
 
-def ber_curve(axes: Any, points: Sequence[Point], label: str, style: dict[str, Any]) -> None:
-    """Points with their intervals. One without errors is an arrow down from its upper bound."""
-    seen = [p for p in points if p.bit_errors]
-    spans = [[p.ber - p.ci_low for p in seen], [p.ci_high - p.ber for p in seen]]
+def error_rate_curve(
+    axes: Any, rates: Sequence[tuple[float, float, float, float]], label: str, style: dict[str, Any]
+) -> None:
+    """Each (x, rate, low, high) with its interval. A rate of 0 is an arrow down from `high`."""
+    x, rate, low, high = np.reshape(rates, (-1, 4)).T
+    seen = rate > 0
     axes.errorbar(
-        [p.ebn0_db for p in seen],
-        [p.ber for p in seen],
-        spans,
+        x[seen],
+        rate[seen],
+        [(rate - low)[seen], (high - rate)[seen]],
         label=label,
         elinewidth=0.8,
         **style,
     )
-    for p in points:
-        if not p.bit_errors:
-            axes.plot(
-                p.ebn0_db, p.ci_high, marker=r"$\downarrow$", markersize=10, color=style["color"]
-            )
+    axes.plot(
+        x[~seen],
+        high[~seen],
+        linestyle="",
+        marker=r"$\downarrow$",
+        markersize=10,
+        color=style["color"],
+    )
     axes.set_yscale("log")
+
+
+def ber_curve(axes: Any, points: Sequence[Point], label: str, style: dict[str, Any]) -> None:
+    error_rate_curve(axes, [(p.ebn0_db, p.ber, p.ci_low, p.ci_high) for p in points], label, style)
 
 
 def finish_axes(axes: Any, x_label: str, y_label: str, title: str = "") -> None:

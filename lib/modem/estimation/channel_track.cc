@@ -64,8 +64,7 @@ void channel_track::refine(const cfloat* chips, const cfloat* rows)
     d_observer.clear();
     d_noise_var = 0;
     for (int symbol = 0; symbol < count; ++symbol) {
-        d_noise_var += unexplained_power(chips, rows, symbol) / count;
-        d_observer.add(d_residual.data(), rows + symbol * shape.dft_len(), 1);
+        d_noise_var += observe_residual(chips, rows, symbol) / count;
         for (int tap = 0; tap < d_taps; ++tap)
             d_observer.values(symbol)[tap] +=
                 gain(symbol, tap)[0] + gain(symbol, tap)[2] * (duty * duty / 12);
@@ -75,9 +74,9 @@ void channel_track::refine(const cfloat* chips, const cfloat* rows)
 
 void channel_track::smooth(tap_smoother::band limits)
 {
-    d_gains.resize(static_cast<size_t>(symbols()) * d_taps);
-    d_error_var =
-        d_smoother->smooth(d_observer, limits, d_gains.data()) / d_format.shape().grid().sf;
+    d_gains.resize(static_cast<size_t>(d_observer.symbols()) * d_taps);
+    d_error_var = d_smoother->smooth(d_observer, limits, d_noise_var, d_gains.data()) /
+                  d_format.shape().grid().sf;
 }
 
 void channel_track::write_tap(int symbol, int tap, int first, int count, cfloat* out) const
@@ -85,7 +84,23 @@ void channel_track::write_tap(int symbol, int tap, int first, int count, cfloat*
     evaluate(gain(symbol, tap), time_of(first), time_of(1) - time_of(0), out, count);
 }
 
-float channel_track::unexplained_power(const cfloat* chips, const cfloat* rows, int symbol)
+float channel_track::measure_noise(const cfloat* chips, const cfloat* rows)
+{
+    constexpr int most_symbols = 8;
+    const int count = std::min(most_symbols, symbols()), length = d_residual.size();
+    float noise = 0;
+    d_observer.clear();
+    for (int i = 0; i < count; ++i) {
+        const float unexplained =
+            observe_residual(chips, rows, (2 * i + 1) * symbols() / (2 * count)) * length;
+        const float error = energy_of(d_observer.values(i), d_taps) * d_observer.energy(i);
+        noise += std::max(unexplained - error, 0.1f * unexplained) / (length - d_taps);
+    }
+    return noise / count;
+}
+
+/// Observes the taps in what this estimate leaves unexplained, and returns the power of that.
+float channel_track::observe_residual(const cfloat* chips, const cfloat* rows, int symbol)
 {
     const waveform& shape = d_format.shape();
     d_modulator.modulate(rows + symbol * shape.dft_len(), d_sent.data(), 1);
@@ -94,6 +109,7 @@ float channel_track::unexplained_power(const cfloat* chips, const cfloat* rows, 
         if (gain(symbol, tap) != cubic{})
             subtract_path(gain(symbol, tap), time_of(0), time_of(1) - time_of(0),
                           &d_sent[shape.cp_len() - tap], d_residual.data(), shape.fft_len());
+    d_observer.add(d_residual.data(), rows + symbol * shape.dft_len(), 1);
     return energy_of(d_residual.data(), shape.fft_len()) / shape.fft_len();
 }
 

@@ -24,7 +24,7 @@ public:
     /// so the data no longer leaks from tap to tap.
     void refine(const cfloat* chips, const cfloat* rows);
 
-    int symbols() const { return d_observer.symbols(); }
+    int symbols() const { return d_gains.size() / d_taps; }
     const cubic& gain(int symbol, int tap) const { return d_gains[symbol * d_taps + tap]; }
 
     /// The tap's gain at `count` chips from `first` on; chip 0 follows the prefix.
@@ -33,8 +33,8 @@ public:
     /// The noise that an equaliser should assume: the estimate's own error counts too.
     float noise_var() const { return d_noise_var + d_error_var; }
 
-    /// The power in a symbol's chips that this estimate and its row do not explain.
-    float unexplained_power(const cfloat* chips, const cfloat* rows, int symbol);
+    /// The noise on a chip, apart from this estimate's error, measured on a few symbols.
+    float measure_noise(const cfloat* chips, const cfloat* rows);
 
     struct summary {
         double power;          ///< of a received chip
@@ -45,6 +45,7 @@ public:
 
 private:
     const cfloat* body(const cfloat* chips, int symbol) const;
+    float observe_residual(const cfloat* chips, const cfloat* rows, int symbol);
     float time_of(int chip) const;
     void smooth(tap_smoother::band limits);
 

@@ -9,11 +9,10 @@ namespace gr::chirpdft
 {
 
 tap_observer::tap_observer(const frame_format& format)
-    : d_format(format), d_taps(format.taps()), d_ones(format.shape().dft_len(), 1),
-      d_cyclic(format.shape().fft_len() + d_taps + max_lanes)
+    : d_format(format), d_taps(format.taps()),
+      d_gains(format.shape().gains(0, format.shape().fft_len())),
+      d_ones(format.shape().dft_len(), 1), d_cyclic(format.shape().fft_len() + d_taps + max_lanes)
 {
-    for (int n = 0; n < format.shape().fft_len(); ++n)
-        d_gains.emplace_back(format.shape().gain(n));
 }
 
 void tap_observer::add(const cfloat* body, const cfloat* x, int stride)

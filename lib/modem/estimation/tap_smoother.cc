@@ -12,7 +12,7 @@ namespace gr::chirpdft::HWY_NAMESPACE
 namespace
 {
 
-constexpr int max_window = 48;
+constexpr int max_window = 48, short_window = 16;
 /// Symbols at either end of a window that only lend context, unless the burst ends there.
 constexpr int context = 6;
 /// The sinusoids' period is half as long again as the window, so that its ends are not tied.
@@ -30,7 +30,7 @@ public:
     {
     }
 
-    float smooth(const tap_observer& seen, band limits, cubic* gains) override
+    float smooth(const tap_observer& seen, band limits, float noise_var, cubic* gains) override
     {
         const int symbols = seen.symbols(), kept = max_window - 2 * context;
         const int windows = std::max(1, (symbols - 2 * context + kept - 1) / kept);
@@ -49,7 +49,7 @@ public:
             const int lowest = best_centre(half, slide) - half, bins = 2 * half + 1;
             set_gram(seen, first, bins);
             for (size_t g = 0; g < d_groups.size(); ++g) {
-                error += fit(seen, first, d_groups[g], lowest, bins);
+                error += fit(seen, first, d_groups[g], noise_var, lowest, bins);
                 for (int symbol = done; symbol < end; ++symbol)
                     write(symbol - first, lowest, bins, g * lanes, gains + symbol * d_taps);
             }
@@ -102,7 +102,7 @@ private:
         for (int t = 0; t < d_window; ++t) {
             // A short window cannot resolve a spectrum, so it leans on its best symbols instead.
             const float energy = seen.energy(first + t),
-                        weight = d_window < 16 ? energy : d_taper[t];
+                        weight = d_window < short_window ? energy : d_taper[t];
             taps.values[t] = load(seen.values(first + t) + offset, count);
             tapered[t] = taps.values[t] * splat(weight);
             scatter = scatter + load(seen.scatter(first + t) + offset, count);
@@ -152,7 +152,8 @@ private:
     }
 
     /// Finds d_amplitudes, and returns the error variance summed over the taps.
-    float fit(const tap_observer& seen, int first, const group& taps, int lowest, int bins)
+    float fit(const tap_observer& seen, int first, const group& taps, float noise_var, int lowest,
+              int bins)
     {
         rvec prior[max_period], total = splat(0.f), evidence = splat(0.f);
         for (int i = 0; i < bins; ++i) {
@@ -166,7 +167,13 @@ private:
             total = total + prior[i];
             evidence = evidence + hn::ZeroIfNegative(level - taps.noise_floor * splat(2.f));
         }
-        const auto occupied = evidence > taps.noise_floor * splat(4 + 0.25f * bins);
+        // Where leaking data, not noise, hides a tap, a false one would be the largest error of
+        // all.
+        const rvec leaking = hn::ZeroIfNegative(splat(1.f) - splat(noise_var) / taps.noise);
+        const rvec doubt = hn::MulAdd(leaking, splat(1.5f), splat(1.f));
+        const auto occupied = evidence > taps.noise_floor *
+                                             (d_window < short_window ? splat(1.f) : doubt) *
+                                             splat(4 + 0.25f * bins);
         // Some prior in every bin lets a tap follow what its periodogram missed.
         const rvec least = total * splat(0.03f / bins),
                    weakest_loading = splat(2e-5f * d_gram[0].real());

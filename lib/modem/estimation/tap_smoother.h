@@ -31,7 +31,7 @@ public:
 
     /// Writes gains[symbol][tap], in a time that is 0 at the middle of the symbol's N chips and
     /// counts symbols. Returns the mean error variance, summed over the taps.
-    virtual float smooth(const tap_observer& seen, band limits, cubic* gains) = 0;
+    virtual float smooth(const tap_observer& seen, band limits, float noise_var, cubic* gains) = 0;
 };
 
 } // namespace gr::chirpdft

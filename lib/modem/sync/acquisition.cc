@@ -47,10 +47,23 @@ acquisition::outcome acquisition::acquire(const sample_buffer& buffer, std::int6
     if (!fit)
         return outcome::no_preamble;
 
-    out.freq_offset = fit->frequency * d_format.samp_rate() / steps;
     out.gain = std::sqrt(both / (shape.grid().sf * energy_of(d_chips.data(), both)));
-    const double coarse = found + (fit->delay - shape.cp_len()) * steps;
-    d_front.load(buffer, coarse - steps, coarse + (d_chips.size() + 1) * steps, end_for(chip), out);
+    // A fade between the two chirps flips the phase, which looks like half a cycle a symbol.
+    for (const double flip : {0.0, -0.5, 0.5}) {
+        out.freq_offset =
+            fit->frequency * d_format.samp_rate() / steps + flip * d_format.symbol_rate();
+        if (lock(buffer, found + (fit->delay - shape.cp_len()) * steps, end_for(chip), out))
+            return outcome::good_header;
+    }
+    return outcome::bad_header;
+}
+
+/// Finds the fine timing at out's frequency, and tries the header there.
+bool acquisition::lock(const sample_buffer& buffer, double coarse, std::int64_t limit, burst& out)
+{
+    const waveform& shape = d_format.shape();
+    const double steps = d_format.samples_per_chip();
+    d_front.load(buffer, coarse - steps, coarse + (d_chips.size() + 1) * steps, limit, out);
     d_origin = best_timing(coarse);
     const look seen = look_at(d_origin);
     out.noise_var = seen.noise_var;
@@ -61,10 +74,10 @@ acquisition::outcome acquisition::acquire(const sample_buffer& buffer, std::int6
     d_front.sample(d_origin + preamble * steps, d_chips.size() - preamble, &d_chips[preamble]);
     const auto header = read_header(seen.noise_var);
     if (!header)
-        return outcome::bad_header;
+        return false;
     out.header = *header;
     out.chips.assign(d_chips.begin() + preamble, d_chips.end());
-    return outcome::good_header;
+    return true;
 }
 
 acquisition::look acquisition::look_at(double origin)

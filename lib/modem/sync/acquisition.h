@@ -33,6 +33,7 @@ private:
         int strongest_tap;
     };
 
+    bool lock(const sample_buffer& buffer, double coarse, std::int64_t limit, burst& out);
     look look_at(double origin);
     double best_timing(double origin);
     std::optional<frame_header> read_header(float noise_var);

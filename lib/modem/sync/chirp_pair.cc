@@ -25,8 +25,11 @@ chirp_pair::chirp_pair(const frame_format& format)
 
 std::optional<chirp_pair::fit> chirp_pair::find(const cfloat* chips, double threshold)
 {
-    dechirp(chips, 0);
-    dechirp(chips + d_format.shape().symbol_len(), 1);
+    const cfloat* second = chips + d_format.shape().symbol_len();
+    const float energy = (energy_of(chips, d_fft_len) + energy_of(second, d_fft_len)) / 2 + 1e-30f;
+    const float scale = std::sqrt(d_padded.size() * d_format.shape().grid().sf / energy);
+    dechirp(chips, 0, scale);
+    dechirp(second, 1, scale);
     for (int step = -d_most_steps; step <= d_most_steps; ++step) {
         profile(step);
         float score = 0;
@@ -50,11 +53,9 @@ std::optional<chirp_pair::fit> chirp_pair::find(const cfloat* chips, double thre
                first_delay(step) + best_window()};
 }
 
-void chirp_pair::dechirp(const cfloat* chips, int index)
+void chirp_pair::dechirp(const cfloat* chips, int index, float scale)
 {
     const int size = d_padded.size();
-    const float scale =
-        std::sqrt(size * d_format.shape().grid().sf / (energy_of(chips, d_fft_len) + 1e-30f));
     // Time 0 is the chirp's middle, and alternate signs put frequency 0 in the spectrum's.
     for (int n = 0; n < d_fft_len; ++n) {
         const int time = n - d_fft_len / 2;

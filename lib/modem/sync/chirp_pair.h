@@ -33,7 +33,7 @@ public:
 private:
     static constexpr int steps = 8; ///< of frequency, in a subcarrier
 
-    void dechirp(const cfloat* chips, int index);
+    void dechirp(const cfloat* chips, int index, float scale);
     void profile(int step);
     int best_window() const;
     int first_delay(int step) const;

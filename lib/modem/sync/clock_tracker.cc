@@ -26,19 +26,20 @@ double clock_tracker::update(const std::vector<float>& profile, double length, d
     d_sum += drift;
     d_weighted_sum += d_blocks * drift;
     const double n = ++d_blocks;
-    // The 1 is a prior: a block's usual drift is about the size of a measure's error.
-    const double per_block = (d_weighted_sum - d_sum * (n - 1) / 2) / (n * (n * n - 1) / 12 + 1);
+    // The constant is a prior: a measure's error is about half of a block's usual drift.
+    const double per_block = (d_weighted_sum - d_sum * (n - 1) / 2) / (n * (n * n - 1) / 12 + 0.25);
     return std::clamp((per_block * (n + 0.5) - last_offset) / length, -max_slew, max_slew);
 }
 
 double clock_tracker::shift_of(const std::vector<float>& profile) const
 {
-    // Slopes are compared, not powers, so that the noise floor drops out.
     double match[3] = {};
-    for (size_t i = 2; i + 2 < profile.size(); ++i)
+    for (size_t i = 1; i + 1 < profile.size(); ++i)
         for (size_t lag = 0; lag < 3; ++lag)
-            match[lag] +=
-                (profile[i + lag] - profile[i + lag - 1]) * (d_reference[i + 1] - d_reference[i]);
+            match[lag] += profile[i + lag - 1] * d_reference[i];
+    const double best = std::max({match[0], match[1], match[2]});
+    if (best > match[1]) // more than a quarter chip out: a parabola may not even have a peak
+        return match[2] > match[0] ? 0.35 : -0.35;
     return parabola_peak(match[0], match[1], match[2]) / 2;
 }
 

@@ -13,6 +13,8 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
+from gnuradio import gr
+
 from .. import __version__
 from .common import Outcome, name_the_flag
 
@@ -20,6 +22,7 @@ COMMANDS = {
     "demo": "show what the waveform gains at 500 km/h",
     "loopback": "send a file through modulator, channel and demodulator",
     "ber": "simulate bit error rates",
+    "per": "simulate the packet modem's error rate",
     "bench": "measure speed beside NumPy and stock blocks",
 }
 
@@ -49,6 +52,7 @@ def _parse(argv: Sequence[str]) -> tuple[_Parser, argparse.Namespace]:
 def main(argv: Sequence[str] | None = None) -> int:
     parser, args = _parse(sys.argv[1:] if argv is None else argv)
     warnings.formatwarning = lambda message, *_, **__: f"{parser.prog}: warning: {message}\n"
+    gr.logging().set_default_level(gr.log_levels.warn)
     # GNU Radio and the radio drivers print on stdout, so results get a descriptor of their own.
     args.stdout = os.dup(1)
     os.dup2(2, 1)

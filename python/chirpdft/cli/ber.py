@@ -15,33 +15,13 @@ import warnings
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 from tqdm import tqdm
 
 from .. import DETECTORS
 from ..simulation import Link, Stopping, Sweep, Workers
 from . import ber_output
-from .common import Outcome, check_writable, count, option, quantity, size
+from .common import Outcome, check_writable, count, levels, option, quantity, size
 from .link_options import add_link_options, read_link
-
-_MOST_POINTS = 1000
-
-
-def levels(text: str) -> list[float]:
-    """0,4,8 or start:step:stop, or a mix of them."""
-    values: list[float] = []
-    for part in text.split(","):
-        numbers = [quantity(each) for each in part.split(":")]
-        if len(numbers) == 3 and numbers[1]:
-            start, step, stop = numbers
-            steps = (stop - start) / step + 1e-9
-            if not 0 <= steps < _MOST_POINTS:
-                raise argparse.ArgumentTypeError(f"{part!r} must give 1 to {_MOST_POINTS} values")
-            numbers = np.round(start + step * np.arange(int(steps) + 1), 9).tolist()
-        elif len(numbers) != 1:
-            raise argparse.ArgumentTypeError(f"{part!r} is neither a number nor start:step:stop")
-        values += numbers
-    return values
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -142,8 +122,6 @@ def run(args: argparse.Namespace) -> Outcome:
     sweep = _sweep(args)
     outputs = {name: path for name in ("save", "csv", "plot") if (path := getattr(args, name))}
     check_writable(outputs)
-    if args.plot and args.plot.suffix not in (".png", ".pdf", ".svg"):
-        raise ValueError(f"plot {str(args.plot)!r} must end in .png, .pdf or .svg")
     save = args.save or _scratch_file(sweep)
     if save and save.exists():
         try:

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, BinaryIO
 
+_MOST_POINTS = 1000
 _PREFIXES = {"n": 1e-9, "u": 1e-6, "m": 1e-3, "k": 1e3, "K": 1e3, "M": 1e6, "G": 1e9}
 
 
@@ -62,6 +63,23 @@ def size(text: str) -> int:
     return count(text)
 
 
+def levels(text: str) -> list[float]:
+    """0,4,8 or start:step:stop, or a mix of them."""
+    values: list[float] = []
+    for part in text.split(","):
+        numbers = [quantity(each) for each in part.split(":")]
+        if len(numbers) == 3 and numbers[1]:
+            start, step, stop = numbers
+            steps = (stop - start) / step + 1e-9
+            if not 0 <= steps < _MOST_POINTS:
+                raise argparse.ArgumentTypeError(f"{part!r} must give 1 to {_MOST_POINTS} values")
+            numbers = [round(start + step * index, 9) for index in range(int(steps) + 1)]
+        elif len(numbers) != 1:
+            raise argparse.ArgumentTypeError(f"{part!r} is neither a number nor start:step:stop")
+        values += numbers
+    return values
+
+
 def option(parser: Any, flag: str, default: Any, summary: str, **more: Any) -> None:
     """Adds an option whose help ends with its default."""
     if "choices" not in more:
@@ -110,6 +128,8 @@ def check_writable(outputs: dict[str, Path], inputs: Iterable[Path] = ()) -> Non
     seen, inputs = set(), list(inputs)
     for name, path in outputs.items():
         check_not_an_input(name, path, inputs)
+        if name == "plot" and path.suffix not in (".png", ".pdf", ".svg"):
+            raise ValueError(f"plot {str(path)!r} must end in .png, .pdf or .svg")
         folder = path.resolve().parent
         if path.is_dir() or not (
             os.access(path, os.W_OK)
