@@ -198,6 +198,19 @@ def test_each_model_runs_as_the_numpy_channel_does(place, rng, model):
     assert dense.relative_error(got, wanted) < 1e-5
 
 
+@pytest.mark.parametrize("oversampling", [1, 4])
+@pytest.mark.parametrize("model", ["clip", "rapp"])
+def test_each_amplifier_runs_as_the_numpy_one_does(place, rng, model, oversampling):
+    typed = {"input_power": 0.8, "clip_ratio": 1.2, "backoff_db": 1, "smoothness": 3}
+    typed |= {"oversampling": oversampling, "rolloff": 0.5, "symbol_len": 50}
+    block = place("amplifier", model=model, **typed)
+    assert set(passed(block)) == shown(block)
+
+    x = dense.gaussian(rng, 300)
+    got = flow.data(flow.through(flow.source(x), build(block)))
+    assert dense.relative_error(got, chirpdft.Amplifier(model, **typed).apply(x)) < 1e-5
+
+
 def test_state_port_switch_hides_the_port_and_its_width(place):
     block = place(CHANNEL, state_port=False, num_taps=1)
     assert len(block.active_sources) == 1
@@ -264,6 +277,9 @@ BAD = {
         *(("modulator", {"kind": "'otfs'", "doppler_bins": bins}) for bins in (0, 5, 4.0)),
         ("demodulator", {"num_taps": 65}),
         ("lmmse_equalizer", {"kind": "'ofdm'"}),
+        *(("amplifier", {name: 0}) for name in ("input_power", "clip_ratio", "oversampling")),
+        *(("amplifier", {"model": "rapp", name: 101}) for name in ("backoff_db", "smoothness")),
+        *(("amplifier", {"oversampling": 2, name: -1}) for name in ("rolloff", "symbol_len")),
         (CHANNEL, {"samp_rate": 0}),
         (CHANNEL, {"seed": -1}),
         (CHANNEL, {"paths": 0}),
