@@ -23,6 +23,7 @@ COMMANDS = {
     "loopback": "send a file through modulator, channel and demodulator",
     "ber": "simulate bit error rates",
     "per": "simulate the packet modem's error rate",
+    "paper": "reproduce the paper, and test each of its claims",
     "bench": "measure speed beside NumPy and stock blocks",
 }
 

@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Values read off the tables, with their intervals."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .settings import Case
+from .table import Table
+from .verdict import Estimate
+
+
+def value(table: Table, case: Case, column: str, **where: Any) -> Estimate:
+    row = table.where(**case.columns(), **where).rows[0]
+    if f"{column}_low" not in row:
+        return Estimate.exact(row[column])
+    return Estimate(row[column], row[f"{column}_low"], row[f"{column}_high"])
+
+
+def crossing(levels: NDArray[Any], rates: NDArray[Any], ber: float) -> float:
+    """Where a curve, straight between its points on a log scale, first falls to `ber`."""
+    below = np.flatnonzero(rates <= ber)
+    if not below.size or not below[0]:
+        return -math.inf if below.size else math.inf
+    pair = [below[0], below[0] - 1]
+    return float(np.interp(np.log(ber), np.log(np.maximum(rates[pair], 1e-300)), levels[pair]))
+
+
+def ebn0_for(table: Table, case: Case, ber: float) -> Estimate:
+    curve = table.where(**case.columns())
+    levels = curve["ebn0_db"]
+    best, low, high = (crossing(levels, curve[name], ber) for name in ("ber", "ci_low", "ci_high"))
+    return Estimate(best, min(low, float(levels[-1])), max(high, float(levels[0])))
+
+
+def lead(table: Table, case: Case, rival: Case, ber: float) -> Estimate:
+    """How many dB less `case` needs."""
+    return ebn0_for(table, rival, ber) - ebn0_for(table, case, ber)
+
+
+def slope(table: Table, case: Case, upper: float, lower: float) -> Estimate:
+    """Decades of BER in 10 dB, between two BERs."""
+    gap = ebn0_for(table, case, lower) - ebn0_for(table, case, upper)
+    fall = 10 * math.log10(upper / lower)
+    best, low, high = (fall / db if db > 0 else math.inf for db in (gap.value, gap.high, gap.low))
+    return Estimate(best if math.isfinite(gap.value) else math.nan, low, high)
