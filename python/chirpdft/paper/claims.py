@@ -325,7 +325,7 @@ def _output_snr(results: Results) -> Claim:
 
     rivals = (PLAIN, *FULL_LOAD)
     return Claim(
-        "The equaliser leaves less noise, and a higher SNR, than for any of the other four.",
+        "After LMMSE the chirp has less noise, and a higher SNR, than the other four waveforms.",
         "fig4c",
         [
             *(more("noise_db", rival, CHIRPED) for rival in rivals),
