@@ -12,7 +12,9 @@ add_compile_options(-Wall -Wextra)
 
 include(GNUInstallDirs)
 include(cmake/GnuradioPython.cmake)
+set(chosen_python "${PYTHON_EXECUTABLE}")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
+set(PYTHON_EXECUTABLE "${chosen_python}") # GNU Radio's package sets its own
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy>=1.0.3)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/burst_decoder.h"
 
+#include "modem/vector_ops.h"
 #include "simd/flush_denormals.h"
 #include "support/require.h"
 
@@ -47,6 +48,17 @@ const packet& burst_decoder::decode(const burst_info& info, const cfloat* chips)
     }
     assess(info, chips);
     return d_packet;
+}
+
+bool burst_decoder::ends_in_place() const
+{
+    const size_t count = d_format.shape().dft_len();
+    const cfloat* got = &d_rows[d_rows.size() - count];
+    const cfloat* decided = &d_known[d_known.size() - count];
+    float match = 0;
+    for (size_t m = 0; m < count; ++m)
+        match += (std::conj(decided[m]) * got[m]).real();
+    return match > 0.6f * std::sqrt(energy_of(got, count) * energy_of(decided, count));
 }
 
 /// Leaves the decisions in d_known, and returns the EVM.

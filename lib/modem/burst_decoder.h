@@ -31,6 +31,10 @@ public:
     /// `chips` as in struct burst. The result is valid until the next call, as are those below.
     const packet& decode(const burst_info& info, const cfloat* chips);
 
+    /// Whether the last symbol is where the header says. The code can mend a burst that has lost
+    /// samples, and then another burst may begin inside its supposed length.
+    bool ends_in_place() const;
+
     const reception& quality() const { return d_quality; }
     const channel_track& channel() const { return d_track; }
     /// The payload's equalised data symbols, without pilots.

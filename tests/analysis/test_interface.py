@@ -21,7 +21,7 @@ GOOD = {
     analysis.papr_db: {"waveform": SMALL, "symbols": 10, "modulation": "qpsk", "seed": 0}
     | {"oversampling": 2, "rolloff": 0.1, "users": 2},
 }
-ODD = [0, -1, 2.5, 10**12, 1e300, np.nan, np.inf, 1j, "x", None, [], [[1], [1, 2]], {}]
+ODD = [0, -1, 2.5, 10**12, 10**400, 1e300, np.nan, np.inf, 1j, "x", None, [], [[1], [1, 2]], {}]
 ODD += [np.full(shape, x) for shape in (2, (1, 8), (0, 8), (2, 2)) for x in (0, np.nan, 1e30)]
 
 

@@ -13,3 +13,8 @@ def test_demo_shows_the_chirp_on_the_bound_and_ahead_of_the_plain_waveform(tmp_p
     np.testing.assert_allclose(chirped[:4], bound[:4], rtol=0.15)
     assert np.all(plain[2:] > 3 * chirped[2:])
     assert image.imread(tmp_path / report["picture"]).std() > 0.1
+    sent, received = (
+        (tmp_path / "demo-output" / name).read_bytes() for name in ("sent.png", "received.png")
+    )
+    assert sent == received
+    assert (len(sent), report["modem"]["identical"]) == (report["modem"]["bytes"], True)

@@ -33,10 +33,9 @@ public:
         const bool last = take(in[0], available[0]);
         while (const burst* found = d_finder.next()) {
             const packet& decoded = d_decoder.decode(*found, found->chips.data());
-            if (decoded.crc_ok) {
-                ++d_packets_ok;
+            d_packets_ok += decoded.crc_ok;
+            if (decoded.crc_ok && d_decoder.ends_in_place())
                 d_finder.skip_burst();
-            }
             publish(*found, decoded);
         }
         if (last)

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from . import equalizer, simulator, streams
+from . import equalizer, packets, simulator, streams
 from .timing import Comparison, machine
 
 CASES: dict[str, Callable[[int], Iterator[Comparison]]] = {
@@ -13,6 +13,10 @@ CASES: dict[str, Callable[[int], Iterator[Comparison]]] = {
     "lmmse-scaling": equalizer.scaling,
     "channel": streams.channel,
     "flowgraph": streams.link,
+    "packet-rx": packets.receiver,
+    "packet-rx-noise": packets.on_noise,
+    "packet-tx": packets.transmitter,
+    "packet-delay": packets.delay,
     "ber": simulator.beside_dense,
     "ber-workers": simulator.two_workers,
 }

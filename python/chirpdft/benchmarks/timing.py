@@ -22,7 +22,7 @@ Job = Callable[[], Callable[[], float]]
 
 @dataclasses.dataclass(frozen=True)
 class Comparison:
-    """Two rates, in `unit`: more is faster."""
+    """Ours and the peer's, in `unit`."""
 
     name: str
     peer: str

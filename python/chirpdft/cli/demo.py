@@ -1,25 +1,32 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Send a picture across a 500 km/h channel, with and without the chirp, over the same draws."""
+"""Send a picture across a 500 km/h channel: uncoded, with and without the chirp over the same
+draws; then through the packet modem, which is told neither the timing nor the channel.
+"""
 
 from __future__ import annotations
 
 import argparse
 import io
 from pathlib import Path
+from typing import Any
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import colormaps, image
 from numpy.typing import NDArray
 
-from .. import Waveform, plotting
+from .. import Channel, Waveform, modem, plotting
 from ..analysis import diversity_bound
 from ..loopback import Loopback
+from ..modem import impairments
+from ..modem.error_rate import SAMP_RATE
 from .common import Outcome, count, option, output_folder, table
 
 _KINDS = ("chirped", "dft-s-ofdm")
 _EBN0_DB = (0, 4, 8, 12, 16)
 _SHOWN_DB = 12
 _REPEATS = 4
+_MODEM_DB = 25
+_PACKET_BYTES = 256
 
 Picture = NDArray[np.uint8]
 
@@ -42,6 +49,28 @@ def _send(kind: str, ebn0_db: float, seed: int, card: Picture) -> tuple[float, P
         io.BytesIO(card.tobytes() * _REPEATS), sink
     )
     return result.ber, np.frombuffer(sink.getvalue(), np.uint8, card.size).reshape(card.shape)
+
+
+def _send_by_modem(data: bytes, seed: int) -> tuple[bytes, dict[str, Any]]:
+    """Pieces go to their places by sequence number. Each burst is sent once."""
+    pieces = [data[first : first + _PACKET_BYTES] for first in range(0, len(data), _PACKET_BYTES)]
+    bursts = modem.transmit(pieces)
+    rng, channel = np.random.default_rng(seed), {"samp_rate": SAMP_RATE, "samples_per_chip": 2}
+    samples = np.concatenate(
+        [impairments.cross(rng, [burst], channel, 100e3, 25)[0].samples for burst in bursts]
+    )
+    variance = np.vdot(bursts[0], bursts[0]).real / (8 * _PACKET_BYTES) / 10 ** (_MODEM_DB / 10)
+    heard = modem.receive(Channel("awgn", noise_var=variance, seed=seed).apply(samples))
+    arrived = bytearray(len(data))
+    for meta, payload in heard.packets:
+        first = meta["sequence"] * _PACKET_BYTES
+        arrived[first : first + len(payload)] = payload
+    counts = {
+        "packets": len(pieces),
+        "packets_ok": len(heard.packets),
+        "identical": arrived == data,
+    }
+    return bytes(arrived), {"ebn0_db": _MODEM_DB, "bytes": len(data), **counts}
 
 
 def _draw(ber: dict[str, list[float]], pictures: dict[str, Picture], path: Path) -> None:
@@ -69,6 +98,11 @@ def run(args: argparse.Namespace) -> Outcome:
     _draw(ber, {kind: runs[kind][_EBN0_DB.index(_SHOWN_DB)][1] for kind in _KINDS}, path)
     ber["bound"] = diversity_bound(_EBN0_DB).tolist()
 
+    sent, received = path.with_name("sent.png"), path.with_name("received.png")
+    image.imsave(sent, card)
+    arrived, link = _send_by_modem(sent.read_bytes(), args.seed)
+    received.write_bytes(arrived)
+
     rows = [
         [f"{db} dB", *(f"{column[i]:.2e}" for column in ber.values())]
         for i, db in enumerate(_EBN0_DB)
@@ -77,6 +111,12 @@ def run(args: argparse.Namespace) -> Outcome:
         f"Bit error rate of {card.size * _REPEATS:,} bytes through a flowgraph, uncoded QPSK, with "
         "3 paths at 500 km/h.\nBoth waveforms carry 0.5 bit a sample and meet the same draws.\n\n"
         + table(["Eb/N0", *(plotting.TITLES[kind] for kind in _KINDS), "Bound"], rows)
-        + f"\n\nPicture: {path}"
+        + f"\n\nPicture: {path}\n\n"
+        f"The packet modem on that channel at {_MODEM_DB} dB, with unknown timing, up to 100 kHz\n"
+        f"of frequency offset and 25 ppm of clock offset: {link['packets_ok']} of {link['packets']} "
+        f"packets arrived.\n{received} "
+        + (f"equals {sent}, byte for byte" if link["identical"] else f"DIFFERS from {sent}")
+        + f" ({link['bytes']:,} bytes)."
     )
-    return Outcome({"ebn0_db": _EBN0_DB, "ber": ber, "picture": str(path)}, text)
+    data = {"ebn0_db": _EBN0_DB, "ber": ber, "picture": str(path), "modem": link}
+    return Outcome(data, text, status=0 if link["identical"] else 1)
