@@ -30,19 +30,20 @@ inline void state_to_rows(const cfloat* state, size_t num_taps, size_t count, cf
 class state_gatherer
 {
 public:
-    state_gatherer(const waveform& shape, int num_taps, size_t capacity);
+    /// Symbols go to `taps`, `symbol_stride` values apart.
+    state_gatherer(const waveform& shape, int num_taps, cfloat* taps, size_t symbol_stride);
 
     /// Takes items towards at most `wanted` symbols, and returns how many it took.
     size_t gather(const cfloat* state, size_t available, size_t wanted);
 
     size_t items() const { return d_items; }
-    size_t symbols() const { return d_items / d_symbol_len; }
-    const cfloat* taps() const { return d_taps.data(); }
+    /// The whole symbols that it holds, or would with `more` items.
+    size_t symbols(size_t more = 0) const { return (d_items + more) / d_symbol_len; }
     void clear() { d_items = 0; }
 
 private:
-    size_t d_num_taps, d_fft_len, d_cp_len, d_symbol_len, d_items = 0;
-    std::vector<cfloat> d_taps;
+    size_t d_num_taps, d_fft_len, d_cp_len, d_symbol_len, d_symbol_stride, d_items = 0;
+    cfloat* d_taps;
 };
 
 } // namespace gr::chirpdft

@@ -51,6 +51,7 @@ public:
     /// The noise variance over unknown j's prior variance.
     rvec& loading(int j) { return d_loading[j]; }
 
+    /// Leaves in each column: D - loading and 1 / D; L below the diagonal; and D^-1 L^-1 b.
     void factorise() { sweep<pass::eliminate>(); }
 
     /// After factorise(): finds solution(), and keeps L and D.
@@ -125,8 +126,7 @@ private:
             d_variance[j] = invert(column(j), d_loading[j], reach, pitch, scratch);
     }
 
-    /// Turns a column into L's, and updates those after it. Its first slot keeps D - loading and
-    /// 1 / D; its last, the element of D^-1 L^-1 b.
+    /// Turns a column into L's, and updates those after it.
     HWY_INLINE static void eliminate(cvec* col, rvec loading, int reach, int pitch,
                                      cvec* HWY_RESTRICT l)
     {

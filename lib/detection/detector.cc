@@ -4,21 +4,31 @@
 #include "support/limits.h"
 #include "waveform/constellation.h"
 
+#include <array>
+
 namespace gr::chirpdft
 {
 
-const std::vector<std::string> detector::names{"lmmse", "ml"};
+const std::vector<std::string> detector::names{"lmmse", "ml", "psp", "ep"};
 
 std::unique_ptr<detector> detector::make(const waveform& shape, const detector_config& config)
 {
-    require_one_of("detector", config.detector, names);
+    const int chosen = require_one_of("detector", config.detector, names);
     require_one_of("modulation", config.modulation, constellation::names);
     require_range("num_taps", config.num_taps, 1, max_equalizer_taps);
     require_range("antennas", config.antennas, 1, max_antennas);
     require_range("users", config.users, 1, std::min(shape.grid().sf, max_users));
     require(config.users == 1 || !shape.own_subcarriers(),
             "receiver is 'own': several users are detected jointly, which needs 'all'");
-    return config.detector == "ml" ? make_ml(shape, config) : make_lmmse(shape, config);
+    require_range("iterations", config.iterations, 1, 100);
+    require_range("max_states", config.max_states, 1, 4096);
+    const std::string& kind = shape.config().kind;
+    require((config.detector != "psp" && config.detector != "ep") || kind == "chirped" ||
+                kind == "dft-s-ofdm",
+            "detector is '{}': it needs data symbols that are sent as they are, which those of "
+            "'{}' are not",
+            config.detector, kind);
+    return std::array{make_lmmse, make_ml, make_psp, make_ep}[chosen](shape, config);
 }
 
 } // namespace gr::chirpdft

@@ -42,4 +42,13 @@ std::unique_ptr<detector> make_lmmse(const waveform& shape, const detector_confi
 /// with the variance that it would have if all the others were known.
 std::unique_ptr<detector> make_ml(const waveform& shape, const detector_config& config);
 
+/// The same cost, minimised along a trellis, keeping at most max_states states at each step.
+/// O(M states (Q + T)), and far less at a useful SNR.
+/// Decisions are hard, as ML's.
+std::unique_ptr<detector> make_psp(const waveform& shape, const detector_config& config);
+
+/// Expectation propagation: `iterations` LMMSE solves. Its output is soft: for each data symbol,
+/// an unbiased look at it that leaves out its own prior, and that look's variance.
+std::unique_ptr<detector> make_ep(const waveform& shape, const detector_config& config);
+
 } // namespace gr::chirpdft

@@ -25,7 +25,7 @@ public:
             const size_t count = std::min(lanes, in.symbols - first);
             cfloat* x = estimate + first * d_size;
             float* v = variance ? variance + first * d_size : d_spare_variance.data();
-            solve(d_builder.build(in, first, count, d_band.data()), variance != nullptr);
+            solve(d_builder.build(in, first, count, d_band.data()), count, variance != nullptr);
             unpack(count, x, v);
             finish(x, v, count * d_size);
         }
@@ -39,8 +39,8 @@ protected:
     {
     }
 
-    /// From d_band, fills d_estimate and d_variance, in the order of the output.
-    virtual void solve(rvec noise, bool want_variance) = 0;
+    /// From d_band, fills d_estimate and d_variance, in the order of the output, for `count` lanes.
+    virtual void solve(rvec noise, size_t count, bool want_variance) = 0;
 
     /// The last word on `count` values in the caller's rows.
     virtual void finish(cfloat* x, float* v, size_t count)

@@ -24,7 +24,7 @@ public:
     }
 
 private:
-    void solve(rvec noise, bool want_variance) override
+    void solve(rvec noise, size_t, bool want_variance) override
     {
         want_variance |= d_unbiased;
         noise = d_solver.usable_noise(noise);

@@ -29,7 +29,7 @@ public:
     }
 
 private:
-    void solve(rvec noise, bool) override
+    void solve(rvec noise, size_t, bool) override
     {
         apply_precoder();
         d_least = splat(INFINITY);

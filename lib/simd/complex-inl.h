@@ -12,6 +12,7 @@
 #include <hwy/highway.h>
 
 #include <algorithm>
+#include <cstring>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
@@ -148,6 +149,18 @@ HWY_INLINE void store(V value, T* to, size_t count)
     T padded[lanes];
     store(value, padded);
     std::copy_n(padded, count, to);
+}
+
+HWY_INLINE float lane_of(const rvec& value, size_t lane)
+{
+    float result;
+    std::memcpy(&result, reinterpret_cast<const char*>(&value) + lane * sizeof(float),
+                sizeof(float));
+    return result;
+}
+HWY_INLINE cfloat lane_of(const cvec& value, size_t lane)
+{
+    return {lane_of(value.re, lane), lane_of(value.im, lane)};
 }
 
 /// Exchanges lane i of square[j] with lane j of square[i].

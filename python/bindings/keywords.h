@@ -38,13 +38,14 @@ void for_fields(detector_config& c, Visit&& visit)
     visit("unbiased", c.unbiased);
     visit("users", c.users);
     visit("antennas", c.antennas);
+    visit("iterations", c.iterations);
+    visit("max_states", c.max_states);
 }
 
 template <typename Visit>
 void for_fields(equalizer_config& c, Visit&& visit)
 {
-    visit("num_taps", c.num_taps);
-    visit("unbiased", c.unbiased);
+    for_fields(static_cast<detector_config&>(c), visit);
     visit("noise_var", c.noise_var);
 }
 

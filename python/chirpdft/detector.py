@@ -19,6 +19,7 @@ class Detector:
 
     With A `antennas` and K `users`, r is (..., A, N), taps is (..., A, K, T, N) and results are
     (..., K, M). Where either is None, there is one, and its axis is left out.
+    `iterations` is for "ep", and `max_states` for "psp".
     """
 
     def __init__(
@@ -29,6 +30,8 @@ class Detector:
         *,
         users: int | None = None,
         antennas: int | None = None,
+        iterations: int = 8,
+        max_states: int = 256,
     ) -> None:
         self._kernels = Kernels(
             _native.Shape(**instance("waveform", waveform, Waveform).parameters)
@@ -39,6 +42,8 @@ class Detector:
             "modulation": modulation,
             "users": users,
             "antennas": antennas,
+            "iterations": iterations,
+            "max_states": max_states,
         }
         given = {name: value for name, value in self._config.items() if value is not None}
         _native.Detector(self._kernels.shape, num_taps=1, **given)  # refuses now, not at first use

@@ -204,3 +204,36 @@ def test_blocks_log_their_warnings(capfd, block, parameters, words):
     assert words not in "".join(capfd.readouterr())
     getattr(chirpdft, block)(**parameters)
     assert words in "".join(capfd.readouterr())
+
+
+@pytest.mark.parametrize("chunk", [None, 5])
+@pytest.mark.parametrize(
+    ("block", "detector", "antennas", "users"),
+    [
+        ("demodulator", "ep", 2, 4),
+        ("demodulator", "psp", 1, 2),
+        ("lmmse_equalizer", "lmmse", 3, 1),
+        ("lmmse_equalizer", "ep", 2, 2),
+    ],
+)
+def test_ports_for_antennas_and_users_give_the_detectors_result(
+    rng, block, detector, antennas, users, chunk
+):
+    wf, counts = Waveform(fft_len=32, dft_len=8, cp_len=4), {"antennas": antennas, "users": users}
+    r, taps = dense.gaussian(rng, 40, antennas, 36), dense.gaussian(rng, 40, antennas, users, 3, 36)
+    receiver = getattr(chirpdft, block)(**wf.parameters, **counts, detector=detector, noise_var=1)
+    graph = gr.top_block()
+    for antenna in range(antennas):
+        front = staged(wf)[1][:-1] if block == "lmmse_equalizer" else []
+        graph.connect(flow.source(r[:, antenna]), *front, (receiver, antenna))
+    for index, (antenna, user) in enumerate(np.ndindex(antennas, users)):
+        graph.connect(
+            flow.source(taps[:, antenna, user].swapaxes(1, 2), 3), (receiver, antennas + index)
+        )
+    sinks = [make() for make in (blocks.vector_sink_c, blocks.vector_sink_f) for _ in range(users)]
+    for port, sink in enumerate(sinks):
+        graph.connect((receiver, port), sink)
+    flow.run(graph, chunk)
+    x, var = chirpdft.Detector(wf, detector, **counts).estimate(r[..., 4:], taps[..., 4:], 1)
+    for sink, wanted in zip(sinks, [*x.swapaxes(0, 1), *var.swapaxes(0, 1)], strict=True):
+        assert dense.relative_error(flow.data(sink), wanted.ravel()) < 1e-4

@@ -8,7 +8,8 @@ namespace gr::chirpdft
 
 /// How data symbols are found from the received samples and the channel.
 struct detector_config {
-    /// "lmmse": linear. "ml": exhaustive search.
+    /// "lmmse": linear. "ml": exhaustive search. "psp": a per-survivor sequence detector.
+    /// "ep": expectation propagation. The last two are for kinds "chirped" and "dft-s-ofdm".
     std::string detector = "lmmse";
     /// The constellation, for all but "lmmse".
     std::string modulation = "qpsk";
@@ -22,6 +23,10 @@ struct detector_config {
     int users = 1;
     /// Receive antennas, with independent noise of equal variance.
     int antennas = 1;
+    /// "ep": passes, each an LMMSE solve.
+    int iterations = 8;
+    /// "psp": the most states that it keeps. 1 is decision feedback.
+    int max_states = 256;
 };
 
 } // namespace gr::chirpdft

@@ -5,6 +5,10 @@
 // included, holding the num_taps gains h[l] of r[n] = sum over l of h[l] s[n - l] at that sample.
 // A "noise_var" tag there sets the noise variance, from its own symbol on.
 // Their outputs are the data symbols and, optionally, each one's error variance.
+//
+// With A antennas and K users, the inputs are the A antennas' samples, then the A K channel
+// states, the user changing fastest. The outputs are the K users' data symbols, then their
+// variances.
 #include <gnuradio/block.h>
 #include <gnuradio/chirpdft/detector_config.h>
 #include <gnuradio/chirpdft/waveform_config.h>
@@ -17,7 +21,7 @@ struct equalizer_config : detector_config {
     double noise_var = 0.01;
 };
 
-/// The whole receiver: samples in, from the start of a prefix, and the exact LMMSE estimate out.
+/// The whole receiver: samples in, from the start of a prefix, and the detector's estimate out.
 class demodulator : virtual public gr::block
 {
 public:

@@ -5,12 +5,14 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from . import equalizer, packets, simulator, streams
+from . import detectors, equalizer, packets, simulator, streams
 from .timing import Comparison, machine
 
 CASES: dict[str, Callable[[int], Iterator[Comparison]]] = {
     "lmmse": equalizer.beside_dense,
     "lmmse-scaling": equalizer.scaling,
+    "ep": detectors.beside_dense,
+    "detectors": detectors.beside_lmmse,
     "channel": streams.channel,
     "flowgraph": streams.link,
     "packet-rx": packets.receiver,

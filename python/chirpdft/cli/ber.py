@@ -32,6 +32,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
     group = parser.add_argument_group("receiver")
     option(group, "--detector", "lmmse", "how symbols are decided", choices=DETECTORS)
+    option(group, "--iterations", 8, "of 'ep'", type=size)
+    option(group, "--max-states", 256, "of 'psp'", type=size)
     option(group, "--users", 1, "on their own combs, at most SF", type=size)
     option(group, "--powers-db", None, "each user's power, such as 0,10 [equal]", type=levels)
     option(group, "--antennas", 1, "at the receiver; Eb/N0 is that at each", type=size)
@@ -98,6 +100,8 @@ def _sweep(args: argparse.Namespace) -> Sweep:
         args.users,
         args.antennas,
         args.powers_db,
+        args.iterations,
+        args.max_states,
     )
     return Sweep(
         link, args.ebn0_db, Stopping(args.min_errors, args.max_bits, args.min_draws), args.seed

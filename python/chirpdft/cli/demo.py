@@ -113,8 +113,8 @@ def run(args: argparse.Namespace) -> Outcome:
         + table(["Eb/N0", *(plotting.TITLES[kind] for kind in _KINDS), "Bound"], rows)
         + f"\n\nPicture: {path}\n\n"
         f"The packet modem on that channel at {_MODEM_DB} dB, with unknown timing, up to 100 kHz\n"
-        f"of frequency offset and 25 ppm of clock offset: {link['packets_ok']} of {link['packets']} "
-        f"packets arrived.\n{received} "
+        f"of frequency offset and 25 ppm of clock offset: {link['packets_ok']} of "
+        f"{link['packets']} packets arrived.\n{received} "
         + (f"equals {sent}, byte for byte" if link["identical"] else f"DIFFERS from {sent}")
         + f" ({link['bytes']:,} bytes)."
     )

@@ -42,6 +42,8 @@ class Link:
     users: int = 1
     antennas: int = 1
     powers_db: Sequence[float] | None = None
+    iterations: int = 8
+    max_states: int = 256
 
     def __post_init__(self) -> None:
         instance("waveform", self.waveform, Waveform)
@@ -169,7 +171,13 @@ class Link:
 
     def _detector(self) -> Detector:
         return Detector(
-            self.waveform, self.detector, self.modulation, users=self.users, antennas=self.antennas
+            self.waveform,
+            self.detector,
+            self.modulation,
+            users=self.users,
+            antennas=self.antennas,
+            iterations=self.iterations,
+            max_states=self.max_states,
         )
 
 

@@ -1,0 +1,157 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "waveform/constellation.h"
+
+#define HWY_TARGET_INCLUDE "detection/ep.cc"
+#include "simd/foreach_target.h"
+
+#include "detection/band_solver-inl.h"
+#include "detection/lane_detector-inl.h"
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::chirpdft::HWY_NAMESPACE
+{
+namespace
+{
+
+/// The share of a new prior's mean and variance that is taken. Undamped, the passes oscillate.
+constexpr float damping = 0.5f;
+constexpr float least_variance = 1e-6f, most_variance = 1.f;
+
+/// Each pass is an LMMSE solve with a Gaussian prior of its own for each data symbol. What the
+/// solve says of a data symbol apart from that prior, joined with the constellation, gives the
+/// next.
+class ep final : public lane_detector
+{
+public:
+    ep(const waveform& shape, const detector_config& config)
+        : lane_detector(shape, config), d_points(constellation(config.modulation).points()),
+          d_iterations(config.iterations), d_work(d_band.size()),
+          d_solver(d_layout.size, d_layout.width, d_work.data()), d_prior(d_size),
+          d_extrinsic(d_size)
+    {
+    }
+
+private:
+    struct gaussian {
+        cvec mean;
+        rvec variance;
+    };
+
+    void solve(rvec noise, size_t, bool) override
+    {
+        std::fill(d_prior.begin(), d_prior.end(), gaussian{zeros(), splat(1.f)});
+        for (int pass = 0; pass < d_iterations; ++pass) {
+            for (size_t j = 0; pass > 0 && j < d_size; ++j)
+                update_prior(d_extrinsic[j], d_prior[j]);
+            load_residual_system();
+            if (pass == 0)
+                noise = d_solver.usable_noise(noise);
+            for (size_t j = 0; j < d_size; ++j)
+                d_solver.loading(j) = noise / d_prior[j].variance;
+            d_solver.factorise();
+            d_solver.solve_with_variances();
+            for (size_t j = 0; j < d_size; ++j) {
+                const rvec ratio = d_solver.variance(j);
+                d_extrinsic[j] = {
+                    add_product(d_prior[j].mean, d_solver.solution(j), splat(1.f) + ratio),
+                    d_prior[j].variance * ratio};
+            }
+        }
+        for (size_t i = 0; i < d_size; ++i) {
+            d_estimate[i] = d_extrinsic[d_layout.position(i)].mean;
+            d_variance[i] = d_extrinsic[d_layout.position(i)].variance;
+        }
+    }
+
+    /// Solving for the step from the prior mean, with A^H r - A^H A mean, keeps the step accurate
+    /// when the prior is all but certain.
+    void load_residual_system()
+    {
+        const int size = d_layout.size, width = d_layout.width;
+        for (int j = size - 1; j >= 0; --j) {
+            const cvec* from = &d_band[d_layout.slot(j, j)];
+            cvec* to = &d_work[d_layout.slot(j, j)];
+            const cvec mean = d_prior[j].mean;
+            cvec residual = add_product(from[width + 1], mean, hn::Neg(from[0].re));
+            to[0] = from[0];
+            for (int i = std::min(width, size - 1 - j); i > 0; --i) {
+                to[i] = from[i];
+                residual = sub_conj_product(residual, from[i], d_prior[j + i].mean);
+                cvec& later = d_work[d_layout.rhs_slot(j + i)];
+                later = sub_product(later, from[i], mean);
+            }
+            to[width + 1] = residual;
+        }
+    }
+
+    /// The mean and variance of a constellation point, given a noisy look at it.
+    gaussian posterior(const gaussian& look) const
+    {
+        rvec nearest = splat(INFINITY), total = splat(0.f), power = splat(0.f);
+        cvec mean = zeros();
+        for (const cfloat point : d_points)
+            nearest = hn::Min(nearest, norm(look.mean - splat(point)));
+        const rvec sharpness = splat(1.f) / look.variance;
+        for (const cfloat point : d_points) {
+            const rvec exponent = (nearest - norm(look.mean - splat(point))) * sharpness;
+            const rvec weight = hn::Exp(floats, hn::Clamp(exponent, splat(-40.f), splat(0.f)));
+            total = total + weight;
+            mean = add_product(mean, splat(point), weight);
+            power = hn::MulAdd(splat(std::norm(point)), weight, power);
+        }
+        const rvec scale = splat(1.f) / total;
+        mean = mean * scale;
+        return {mean, hn::Max(power * scale - norm(mean),
+                              splat(least_variance) * hn::Min(look.variance, splat(1.f)))};
+    }
+
+    /// Divides the look out of the posterior. Where that gives no useful Gaussian, or the look is
+    /// not a number, the old prior stays.
+    void update_prior(const gaussian& look, gaussian& prior) const
+    {
+        const gaussian joint = posterior(look);
+        const rvec growth = look.variance / (look.variance - joint.variance);
+        const gaussian next{add_product(look.mean, joint.mean - look.mean, growth),
+                            joint.variance * growth};
+        const auto useful =
+            hn::And(hn::And(next.variance > splat(0.f), next.variance < splat(most_variance)),
+                    hn::IsFinite(next.mean.re + next.mean.im));
+        const auto damped = [&](rvec from, rvec to) HWY_ATTR {
+            return hn::IfThenElse(useful, hn::MulAdd(to - from, splat(damping), from), from);
+        };
+        prior = {{damped(prior.mean.re, next.mean.re), damped(prior.mean.im, next.mean.im)},
+                 damped(prior.variance, next.variance)};
+    }
+
+    std::vector<cfloat> d_points;
+    int d_iterations;
+    aligned_vector<cvec> d_work;
+    band_solver d_solver;
+    aligned_vector<gaussian> d_prior, d_extrinsic;
+};
+
+} // namespace
+
+std::unique_ptr<detector> new_ep(const waveform& shape, const detector_config& config)
+{
+    return std::make_unique<ep>(shape, config);
+}
+
+} // namespace gr::chirpdft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::chirpdft
+{
+
+HWY_EXPORT(new_ep);
+
+std::unique_ptr<detector> make_ep(const waveform& shape, const detector_config& config)
+{
+    return HWY_DYNAMIC_DISPATCH(new_ep)(shape, config);
+}
+
+} // namespace gr::chirpdft
+#endif
