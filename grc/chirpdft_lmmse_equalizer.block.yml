@@ -55,20 +55,58 @@ parameters:
   options: ['True', 'False']
   option_labels: ['Yes', 'No']
   hide: ${ 'part' if unbiased else 'none' }
+- id: detector
+  label: Detector
+  dtype: string
+  default: lmmse
+  options: [lmmse, ml, psp, ep]
+  option_labels: [LMMSE, Exhaustive ML, Per-survivor, Expectation propagation]
+  hide: ${ 'part' if detector == 'lmmse' else 'none' }
+- id: modulation
+  label: Modulation
+  dtype: string
+  default: qpsk
+  options: [bpsk, qpsk, 8psk, 16qam, 64qam]
+  option_labels: [BPSK, QPSK, 8PSK, 16QAM, 64QAM]
+  hide: ${ 'part' if detector == 'lmmse' else 'none' }
+- id: iterations
+  label: Iterations
+  dtype: int
+  default: '8'
+  hide: ${ 'part' if detector == 'ep' else 'all' }
+- id: max_states
+  label: Most States
+  dtype: int
+  default: '256'
+  hide: ${ 'part' if detector == 'psp' else 'all' }
+- id: users
+  label: Users
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if users == 1 else 'none' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
 
 inputs:
 - label: freq
   dtype: complex
   vlen: ${ fft_len }
+  multiplicity: ${ antennas }
 - label: state
   dtype: complex
   vlen: ${ num_taps }
+  multiplicity: ${ antennas * users }
 
 outputs:
 - label: data
   dtype: complex
+  multiplicity: ${ users }
 - label: var
   dtype: float
+  multiplicity: ${ users }
   optional: true
 
 asserts:
@@ -82,6 +120,14 @@ asserts:
 - ${ receiver in (None, 'own', 'all') }
 - ${ 1 <= num_taps <= 64 }
 - ${ 0 <= noise_var <= 1e30 }
+- ${ detector in ('lmmse', 'ml') or (detector in ('psp', 'ep') and kind in ('chirped', 'dft-s-ofdm')) }
+- ${ modulation in ('bpsk', 'qpsk', '8psk', '16qam', '64qam') }
+- ${ detector != 'ml' or users * dft_len * (1, 2, 3, 4, 6)[('bpsk', 'qpsk', '8psk', '16qam', '64qam').index(modulation)] <= 20 }
+- ${ detector != 'ep' or 1 <= iterations <= 100 }
+- ${ detector != 'psp' or 1 <= max_states <= 4096 }
+- ${ 1 <= users <= min(16, fft_len // dft_len) }
+- ${ users == 1 or kind == 'otfs' or receiver == 'all' or (receiver is None and kind != 'dft-s-ofdm') }
+- ${ 1 <= antennas <= 16 }
 
 templates:
   imports: from gnuradio import chirpdft
@@ -99,6 +145,15 @@ templates:
         num_taps=${num_taps},
         noise_var=${noise_var},
         unbiased=${unbiased},
+        detector=${detector},
+        modulation=${modulation},
+    % if detector() == 'ep':
+        iterations=${iterations},
+    % elif detector() == 'psp':
+        max_states=${max_states},
+    % endif
+        users=${users},
+        antennas=${antennas},
     )
   callbacks:
   - set_noise_var(${noise_var})
@@ -146,5 +201,26 @@ documentation: >-
 
   Unbiased: Yes scales each estimate to unit gain, as QAM decisions need. No gives the plain LMMSE
   estimate, with its mean square error on var.
+
+
+  Detector: lmmse is linear. ep (expectation propagation) repeats it with better priors, and also
+  gives soft outputs. psp and ml search for the likeliest sequence, and give constellation points;
+  ml takes at most 20 bits a symbol. psp and ep are for the chirped and dft-s-ofdm kinds.
+
+
+  Modulation: the constellation that every detector but lmmse assumes.
+
+
+  Iterations (ep): passes, from 1 to 100.
+
+
+  Most States (psp): survivors kept at each step, from 1 to 4096.
+
+
+  Users: symbol-synchronous senders, at most SF, detected jointly from all subcarriers. User k is
+  on comb (Comb Offset + k SF // Users) mod SF, and has a data and a var output.
+
+
+  Antennas: each has an input, and a state input for each user: antenna 0's users come first.
 
 file_format: 1

@@ -86,3 +86,12 @@ def test_headless_script_prints_a_plausible_ber(examples):
     printed = examples.call(sys.executable, EXAMPLES / "headless_link.py").stdout
     ber = float(re.search(r"BER (\S+)", printed)[1])
     assert ber == pytest.approx(three_branch_ber(8), rel=0.25)
+
+
+def test_ep_separates_the_four_users_where_lmmse_does_not(examples):
+    ep, lmmse = (
+        np.array(re.findall(r"BER (\S+)", examples.run("four_users", "--detector", name).stdout), float)
+        for name in ("ep", "lmmse")
+    )
+    np.testing.assert_allclose(ep, [9.4e-4] * 4, rtol=0.5)
+    np.testing.assert_allclose(lmmse, [1.5e-2] * 4, rtol=0.15)

@@ -72,11 +72,12 @@ class Workers:
 
 def _connect(address: str) -> Any:
     try:
-        from distributed import Client, comm
+        from distributed import Client
+        from distributed.comm.addressing import resolve_address
     except ImportError:
         raise ValueError("scheduler needs Dask: install python3-distributed") from None
     try:
-        comm.resolve_address(address)  # a Client made with a malformed one is slow to die
+        resolve_address(address)  # a Client made with a malformed one is slow to die
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise ValueError(f"scheduler {address!r} cannot be reached: {error}") from None
