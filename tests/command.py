@@ -2,7 +2,7 @@
 """Running `chirpdft` as a user does."""
 
 import json
-import os
+import re
 import subprocess
 import sys
 
@@ -29,9 +29,17 @@ def assert_refused(words, *args, **options):
     assert words in done.stderr
 
 
+_REPORT_PEAK = """
+import atexit, runpy, sys
+atexit.register(lambda: print(open("/proc/self/status").read(), file=sys.stderr))
+runpy.run_module("gnuradio.chirpdft", run_name="__main__")
+"""
+
+
 def peak_megabytes(*args):
-    process = subprocess.Popen([*PREFIX, *map(str, args)], stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    process.returncode = os.waitstatus_to_exitcode(status)
-    assert process.returncode == 0
-    return usage.ru_maxrss / 1024
+    """From the process itself: getrusage() starts from the size of the parent."""
+    done = subprocess.run(
+        [sys.executable, "-c", _REPORT_PEAK, *map(str, args)], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    return int(re.search(r"VmHWM:\s*(\d+)", done.stderr)[1]) / 1024

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/channel_state.h"
 #include "blocks/symbol_block.h"
 #include "channel/channel.h"
+#include "channel/state_layout.h"
 
 #include <gnuradio/chirpdft/delay_doppler_channel.h>
 

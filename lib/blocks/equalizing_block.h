@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/channel_state.h"
+#include "blocks/state_gatherer.h"
 #include "blocks/symbol_block.h"
 #include "detection/detector.h"
 

@@ -1,5 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/channel_state.h"
+#include "blocks/state_gatherer.h"
+
+#include "channel/state_layout.h"
 
 #include <algorithm>
 

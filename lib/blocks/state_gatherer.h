@@ -6,25 +6,6 @@
 namespace gr::chirpdft
 {
 
-// A channel-state port carries one item for each sample, prefix included: the num_taps gains
-// h[0] .. h[num_taps - 1] at that sample's time of reception. Kernels want a row for each tap.
-
-inline void rows_to_state(const cfloat* rows, size_t row_stride, size_t num_taps, size_t count,
-                          cfloat* state)
-{
-    for (size_t l = 0; l < num_taps; ++l)
-        for (size_t n = 0; n < count; ++n)
-            state[n * num_taps + l] = rows[l * row_stride + n];
-}
-
-inline void state_to_rows(const cfloat* state, size_t num_taps, size_t count, cfloat* rows,
-                          size_t row_stride)
-{
-    for (size_t l = 0; l < num_taps; ++l)
-        for (size_t n = 0; n < count; ++n)
-            rows[l * row_stride + n] = state[n * num_taps + l];
-}
-
 /// Collects whole symbols of channel state as taps[symbol][l][n], without their prefixes. It keeps
 /// part of a symbol between calls, so the buffer upstream may be smaller than a symbol.
 class state_gatherer

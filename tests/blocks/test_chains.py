@@ -237,3 +237,22 @@ def test_ports_for_antennas_and_users_give_the_detectors_result(
     x, var = chirpdft.Detector(wf, detector, **counts).estimate(r[..., 4:], taps[..., 4:], 1)
     for sink, wanted in zip(sinks, [*x.swapaxes(0, 1), *var.swapaxes(0, 1)], strict=True):
         assert dense.relative_error(flow.data(sink), wanted.ravel()) < 1e-4
+
+
+@pytest.mark.parametrize("paths", [1, 2, 3, 4, 5])
+def test_the_state_port_carries_each_samples_taps_in_and_out(simd_target, rng, paths):
+    wf, x = Waveform(fft_len=45, dft_len=15, cp_len=4), dense.gaussian(rng, 7, 15)
+    channel = chirpdft.delay_doppler_channel(paths=paths, noise_var=0.01, redraw_len=49)
+    _, state = flow.through(
+        flow.source(x), chirpdft.modulator(**wf.parameters), channel, outputs="cc"
+    )
+    r, taps = reference_channel(wf, x, paths)
+    np.testing.assert_array_equal(
+        flow.data(state).reshape(7, 49, paths)[:, 4:], taps.swapaxes(1, 2)
+    )
+    assert (
+        dense.relative_error(
+            flow.data(run_link(fused, wf, x, paths)[0]), wf.lmmse(r, taps, 0.01)[0].ravel()
+        )
+        < 1e-5
+    )

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/channel_state.h"
 #include "blocks/modem/gathering_block.h"
 #include "blocks/modem/messages.h"
 #include "blocks/symbol_block.h"
+#include "channel/state_layout.h"
 
 #include <gnuradio/chirpdft/packet_rx.h>
 

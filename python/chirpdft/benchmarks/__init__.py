@@ -5,18 +5,22 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from . import detectors, equalizer, packets, simulator, streams
+from . import detectors, equalizer, memory, packets, simulator, streams
 from .timing import Comparison, machine
 
 CASES: dict[str, Callable[[int], Iterator[Comparison]]] = {
     "lmmse": equalizer.beside_dense,
     "lmmse-scaling": equalizer.scaling,
+    "lmmse-peak": equalizer.beside_peak,
+    "lmmse-quiet": equalizer.quiet_input,
     "ep": detectors.beside_dense,
     "detectors": detectors.beside_lmmse,
     "channel": streams.channel,
     "flowgraph": streams.link,
     "packet-rx": packets.receiver,
     "packet-rx-noise": packets.on_noise,
+    "packet-rx-quiet": packets.quiet_input,
+    "packet-rx-memory": memory.receiver,
     "packet-tx": packets.transmitter,
     "packet-delay": packets.delay,
     "ber": simulator.beside_dense,

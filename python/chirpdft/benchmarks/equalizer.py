@@ -69,3 +69,39 @@ def scaling(repeats: int) -> Iterator[Comparison]:
     )
     samples = (rate * wf.fft_len for rate, wf in zip(rates, shapes, strict=True))
     yield Comparison("LMMSE, 3 taps, N=4096", "itself at N=256", "samples/CPU-s", *samples)
+
+
+def _operations(wf: Waveform, paths: int) -> float:
+    """Floating-point operations in one symbol's products: 8 for a complex one, 4 for half of it."""
+    terms = wf.fft_len * (6 * paths + 4 * paths + 8 * paths * (paths - 1) / 2 + 8 * paths)
+    reach = np.minimum(2 * (paths - 1), np.arange(wf.dft_len))
+    pairs = reach * (reach - 1) / 2
+    return float(terms + np.sum(8 * pairs + 14 * reach) + np.sum(16 * pairs + 14 * reach))
+
+
+def beside_peak(repeats: int) -> Iterator[Comparison]:
+    """A large matrix product in OpenBLAS is as near the core's peak as real code comes."""
+    wf, square = Waveform(), np.ones((1000, 1000), np.float32)
+    jobs: list[Job] = [lambda: lambda: 2 * len(square @ square) ** 3]
+    peak, *rates = median_rates(
+        jobs + [_banded(wf, *_received(wf, paths, _BATCH)) for paths in (3, 16)], repeats
+    )
+    for paths, rate in zip((3, 16), rates, strict=True):
+        yield Comparison(
+            f"LMMSE, {paths} taps",
+            "matrix product",
+            "FLOP/CPU-s",
+            rate * _operations(wf, paths),
+            peak,
+        )
+
+
+def quiet_input(repeats: int) -> Iterator[Comparison]:
+    wf = Waveform()
+    r, taps = _received(wf, 3, _BATCH)
+    levels = {"silence": 0, "denormals": 1e-39}
+    usual, *rates = median_rates(
+        [_banded(wf, r * level, taps * level) for level in (1, *levels.values())], repeats
+    )
+    for name, rate in zip(levels, rates, strict=True):
+        yield Comparison(f"LMMSE on {name}", "itself on a signal", "symbols/CPU-s", rate, usual)

@@ -98,6 +98,24 @@ def on_noise(repeats: int) -> Iterator[Comparison]:
     yield _compare_receivers("packet_rx, noise alone", noise, noise[: 2 * 10**6], repeats)[0]
 
 
+def quiet_input(repeats: int) -> Iterator[Comparison]:
+    def on(level: float) -> Job:
+        values = (level * np.random.default_rng(0).standard_normal(1 << 18).view(complex)).tolist()
+
+        def prepare() -> Callable[[], float]:
+            graph = gr.top_block()
+            graph.connect(
+                blocks.vector_source_c(values, True), blocks.head(_SIZE, 10**7), _native.packet_rx()
+            )
+            return running(graph, 10**7)
+
+        return prepare
+
+    usual, *rates = median_rates([on(level) for level in (1, 0, 1e-39)], repeats)
+    for name, rate in zip(("silence", "denormals"), rates, strict=True):
+        yield Comparison(f"packet_rx on {name}", "itself on noise", "samples/CPU-s", rate, usual)
+
+
 def transmitter(repeats: int) -> Iterator[Comparison]:
     payloads = _payloads(1000)
     lengths = _native.packet_tx().burst_samples(_BYTES), stock_ofdm.burst_samples(_BYTES)
