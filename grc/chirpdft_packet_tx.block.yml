@@ -39,7 +39,7 @@ parameters:
   dtype: string
   default: qpsk
   options: [bpsk, qpsk, 8psk, 16qam, 64qam]
-  option_labels: [BPSK, QPSK, 8PSK, 16QAM, 64QAM]
+  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM]
 - id: coding
   label: Coding
   dtype: raw

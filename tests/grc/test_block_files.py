@@ -10,6 +10,7 @@ from unittest import mock
 import dense
 import flow
 import numpy as np
+import pmt
 import pytest
 import yaml
 from gnuradio import chirpdft, gr
@@ -20,9 +21,14 @@ FILES = {
     for path in sorted((ROOT / "grc").glob("*.block.yml"))
 }
 # Keywords that a block accepts with its configuration struct but has no use for.
-UNUSED = {"modulator": {"receiver"}, "lmmse_equalizer": {"c1", "c2", "doppler_bins"}}
+UNUSED = {
+    "modulator": {"receiver"},
+    "lmmse_equalizer": {"c1", "c2", "doppler_bins"},
+    "burst_sync": {"passes"},
+}
 GRC_ONLY = {"state_port"}
 CHANNEL = "delay_doppler_channel"
+MODEM = ["packet_tx", "packet_rx", "burst_sync", "channel_estimator", "packet_decoder"]
 
 
 @pytest.fixture(scope="module")
@@ -90,10 +96,13 @@ def constructor_defaults(name):
 
 def assert_ports_match(block):
     made = build(block)
-    for ports, signature in (
-        (block.active_sinks, made.input_signature()),
-        (block.active_sources, made.output_signature()),
+    for drawn, signature, message_ports in (
+        (block.active_sinks, made.input_signature(), made.message_ports_in()),
+        (block.active_sources, made.output_signature(), made.message_ports_out()),
     ):
+        names = set(pmt.to_python(message_ports)) - {"system"}
+        assert {port.key for port in drawn if port.domain == "message"} == names
+        ports = [port for port in drawn if port.domain == "stream"]
         sizes = [signature.sizeof_stream_item(i) for i in range(signature.max_streams())]
         assert [port.item_size for port in ports] == sizes
         assert [not port.optional for port in ports] == [
@@ -134,8 +143,13 @@ def test_parameters_and_defaults_are_the_constructors(place, name):
 def test_typed_values_reach_the_constructor_and_size_the_ports(place, name):
     values = {"fft_len": 48, "dft_len": 12, "cp_len": 5, "comb_offset": 2, "chirp_rate": 3 / 48}
     values |= {"modulation": "8psk", "num_taps": 5, "noise_var": 0.25, "unbiased": False, "seed": 7}
-    values = {k: v for k, v in values.items() if k in constructor_defaults(name)}
-    block = place(name, **values)
+    if name in MODEM:
+        values |= {"samp_rate": 5e6, "samples_per_chip": 3, "fft_len": 96, "dft_len": 24}
+        values |= {"pilot_spacing": 6, "max_doppler": 900, "passes": 2, "coding": "3/4"}
+        values |= {"amplitude": 0.5, "len_tag_key": "burst_len", "queue_len": 9}
+    known = constructor_defaults(name).keys() - UNUSED.get(name, ())
+    values = {k: v for k, v in values.items() if k in known}
+    block = place(name, **{k: repr(v) for k, v in values.items()})
     assert values.items() <= passed(block).items()
     assert set(passed(block)) == shown(block)
     assert_ports_match(block)
@@ -150,6 +164,8 @@ def test_typed_values_reach_the_constructor_and_size_the_ports(place, name):
         ("demodulator", "kind", chirpdft.KINDS),
         ("lmmse_equalizer", "kind", ["chirped", "dft-s-ofdm"]),
         (CHANNEL, "model", chirpdft.CHANNEL_MODELS),
+        ("packet_tx", "modulation", chirpdft.MODULATIONS),
+        ("packet_tx", "coding", [f'"{coding}"' for coding in chirpdft.CODINGS]),
     ],
 )
 def test_menus_offer_every_choice(place, name, parameter, choices):
@@ -211,6 +227,13 @@ def test_each_amplifier_runs_as_the_numpy_one_does(place, rng, model, oversampli
     assert dense.relative_error(got, chirpdft.Amplifier(model, **typed).apply(x)) < 1e-5
 
 
+@pytest.mark.parametrize("name", MODEM)
+def test_only_message_outputs_may_be_left_open(place, name):
+    block = place(name)
+    assert all(port.optional for port in block.sources if port.domain == "message")
+    assert not any(port.optional for port in block.sinks if port.domain == "message")
+
+
 def test_state_port_switch_hides_the_port_and_its_width(place):
     block = place(CHANNEL, state_port=False, num_taps=1)
     assert len(block.active_sources) == 1
@@ -259,6 +282,41 @@ BAD = {
     "noise_var": [-1],
     "num_taps": [-1, 1025],
 }
+# Values on a limit of the modem, and the change that takes them just past it.
+MODEM_LIMITS = [
+    ({"samp_rate": 1}, {"samp_rate": 0.9}),
+    ({"samp_rate": 1e11}, {"samp_rate": 1.1e11}),
+    ({"samples_per_chip": 2}, {"samples_per_chip": 1}),
+    ({"samples_per_chip": 8}, {"samples_per_chip": 9}),
+    ({"fft_len": 64, "dft_len": 16, "cp_len": 4, "pilot_spacing": 4}, {"fft_len": 48}),
+    ({"fft_len": 4096, "dft_len": 256}, {"fft_len": 4352}),
+    ({"fft_len": 126, "dft_len": 21, "pilot_spacing": 3}, {"fft_len": 147}),
+    ({"fft_len": 240, "dft_len": 16, "pilot_spacing": 2}, {"dft_len": 12}),
+    ({"fft_len": 2048}, {"fft_len": 2112}),
+    ({"dft_len": 256}, {"dft_len": 96}),
+    ({"cp_len": 4}, {"cp_len": 3}),
+    ({"fft_len": 512, "cp_len": 64}, {"cp_len": 65}),
+    ({"fft_len": 128, "cp_len": 32}, {"cp_len": 33}),
+    ({"pilot_spacing": 2}, {"pilot_spacing": 1}),
+    ({"pilot_spacing": 16}, {"pilot_spacing": 32}),
+    ({"pilot_spacing": 4}, {"pilot_spacing": 5}),
+    ({"coding": "'none'"}, {"coding": 1 / 2}),
+    ({"amplitude": 1e-6}, {"amplitude": 0}),
+    ({"amplitude": 1}, {"amplitude": 1.01}),
+    ({"len_tag_key": "'n'"}, {"len_tag_key": "''"}),
+    ({"queue_len": 1}, {"queue_len": 0}),
+    ({"queue_len": 2**20}, {"queue_len": 2**20 + 1}),
+    ({"max_doppler": 0}, {"max_doppler": -1}),
+    ({"max_doppler": 4235}, {"max_doppler": 4236}),
+    ({"passes": 1}, {"passes": 0}),
+    ({"passes": 16}, {"passes": 17}),
+]
+
+
+def assert_both_reject(block):
+    assert any(text.startswith("Assertion") for text in errors(block))
+    with pytest.raises((ValueError, TypeError)):
+        eval(block.templates.render("make"), {"chirpdft": chirpdft})
 
 
 @pytest.mark.parametrize(
@@ -298,7 +356,19 @@ BAD = {
     ids=str,
 )
 def test_asserts_reject_what_the_constructor_rejects(place, name, values):
-    block = place(name, **values)
-    assert any(text.startswith("Assertion") for text in errors(block))
-    with pytest.raises((ValueError, TypeError)):
-        eval(block.templates.render("make"), {"chirpdft": chirpdft})
+    assert_both_reject(place(name, **values))
+
+
+@pytest.mark.parametrize(
+    ("name", "limit", "change"),
+    [
+        (name, limit, change)
+        for name in MODEM
+        for limit, change in MODEM_LIMITS
+        if limit.keys() <= {each["id"] for each in FILES[name]["parameters"]}
+    ],
+    ids=str,
+)
+def test_modem_asserts_draw_the_line_where_the_constructor_does(place, name, limit, change):
+    build(place(name, **limit))
+    assert_both_reject(place(name, **limit | change))
