@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The examples compile, run, and give the error rates that theory does."""
 
+import inspect
+import json
 import math
 import re
 import sys
@@ -8,6 +10,7 @@ import sys
 import numpy as np
 import pytest
 import yaml
+from gnuradio import chirpdft
 from grc_tools import EXAMPLES, Examples
 
 
@@ -86,3 +89,62 @@ def test_headless_script_prints_a_plausible_ber(examples):
     printed = examples.call(sys.executable, EXAMPLES / "headless_link.py").stdout
     ber = float(re.search(r"BER (\S+)", printed)[1])
     assert ber == pytest.approx(three_branch_ber(8), rel=0.25)
+
+
+@pytest.mark.parametrize(("noise_db", "expected"), [(-20, [40]), (-2, range(5, 39)), (10, [0])])
+def test_staged_modem_delivers_packets_until_the_noise_is_too_strong(examples, noise_db, expected):
+    printed = examples.run("modem_stages", "--packets=40", f"--noise-db={noise_db}").stdout
+    assert int(re.search(r"(\d+) of 40 packets arrived", printed)[1]) in expected
+
+
+def watch_loopback(sliders):
+    """Runs in a process of its own, until the window counts 30 packets sent."""
+    import json
+    import time
+
+    import pmt
+    from gnuradio import blocks
+    from modem_loopback import Qt, modem_loopback, snippets_main_after_init
+
+    application = Qt.QApplication([])
+    graph, store = modem_loopback(), blocks.message_debug()
+    graph.msg_connect(graph.packet_rx, "pdus", store, "store")
+    for name, value in sliders.items():
+        getattr(graph, f"set_{name}")(value)
+    snippets_main_after_init(graph)
+    graph.start()
+    while graph.get_sent() < 30:
+        application.processEvents()
+        time.sleep(0.01)
+    graph.stop()
+    graph.wait()
+    metadata = [pmt.to_python(pmt.car(store.get_message(i))) for i in range(store.num_messages())]
+    seen = {key: [each[key] for each in metadata] for key in metadata[0]}
+    seen["shown"] = graph.get_packets_ok()
+    seen["waiting"] = graph.packet_tx.accepted() - graph.packet_tx.sent()
+    print(json.dumps(seen))
+
+
+def loopback(examples, **sliders):
+    examples.compile("modem_loopback")
+    program = f"{inspect.getsource(watch_loopback)}\nwatch_loopback({sliders})"
+    return json.loads(examples.call(sys.executable, "-c", program).stdout.splitlines()[-1])
+
+
+def test_loopback_delivers_every_packet_with_gaps_and_a_short_queue(examples):
+    seen = loopback(examples)
+    assert seen["sequence"][:15] == list(range(15))
+    assert seen["shown"] >= 15
+    assert seen["waiting"] < 10
+    burst_len = chirpdft.packet_tx().burst_samples(256)
+    assert np.diff(seen["sample_offset"]) == pytest.approx(burst_len + 10_000, abs=16)
+    assert np.mean(seen["freq_offset"]) == pytest.approx(50e3, abs=500)
+
+
+def test_loopback_follows_its_sliders(examples):
+    fast = loopback(examples, speed_kmh=500, noise_db=-20)
+    slow = loopback(examples, speed_kmh=250, noise_db=-14)
+    assert np.mean(fast["snr_db"]) - np.mean(slow["snr_db"]) == pytest.approx(6, abs=1.5)
+    for seen, speed_kmh in ((fast, 500), (slow, 250)):
+        jakes_spread = chirpdft.doppler_hz(speed_kmh) / math.sqrt(2)
+        assert np.mean(seen["doppler_spread"]) == pytest.approx(jakes_spread, rel=0.2)
