@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A source of samples, whatever holds them."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import math
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+from typing import Self
+
+from .._checks import Complex
+from .formats import SampleFormat
+from .metadata import Annotation, Capture
+
+CHUNK = 1 << 16
+
+
+@dataclasses.dataclass(frozen=True)
+class Source:
+    """What a kind of file tells of itself, and its samples."""
+
+    chunks: Iterator[Complex]
+    paths: list[Path]
+    full_scale: float | None
+    samples: int | None
+    rate: float | None = None
+    captures: Sequence[Capture] = ()
+    annotations: Sequence[Annotation] = ()
+
+
+class Reader:
+    """An open recording or pipe, from `open_reader`. It can be read once."""
+
+    def __init__(self, source: Source, rate: float, files: contextlib.ExitStack) -> None:
+        self.rate = rate
+        #: The centre of the first capture that states one, in Hz.
+        self.frequency: float | None = next(
+            (each.frequency for each in source.captures if each.frequency is not None), None
+        )
+        self.samples = source.samples
+        #: Every file that is read.
+        self.paths = source.paths
+        #: Where I and Q clip: 1.0 for integers, and unknown for floats.
+        self.full_scale = source.full_scale
+        self.captures = source.captures
+        self.annotations = source.annotations
+        self._chunks = source.chunks
+        self._files = files
+
+    def chunks(self) -> Iterator[Complex]:
+        """The samples in order. From a pipe, each chunk is what has come so far."""
+        return self._chunks
+
+    def close(self) -> None:
+        self._files.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def decode_stream(
+    name: str, read: Callable[[int], bytes], layout: SampleFormat, size: float = math.inf
+) -> Iterator[Complex]:
+    """The samples in the next `size` bytes. `read` may give fewer bytes than it is asked for."""
+    held = b""
+    while size and (data := read(int(min(size, CHUNK * layout.size - len(held))))):
+        size -= len(data)
+        data = held + data
+        count = len(data) // layout.size
+        held = data[count * layout.size :]
+        if count:
+            yield layout.decode(data, count)
+    if held:
+        warnings.warn(
+            f"the last sample of {name!r} is cut short, at {len(held)} of {layout.size} bytes: "
+            "it is left out",
+            stacklevel=2,
+        )
+
+
+@contextlib.contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Turns a failure to open `path` into the user's error."""
+    try:
+        yield
+    except OSError as error:
+        raise ValueError(f"{str(path)!r}: {error.strerror or error}") from None

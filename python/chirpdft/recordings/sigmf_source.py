@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A SigMF recording: a pair of files, or an archive."""
+
+from __future__ import annotations
+
+import contextlib
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import IO
+
+from .._checks import Complex
+from ._optional import sigmf
+from .archive import Archive, reporting_damage
+from .formats import SampleFormat, parse_format
+from .metadata import Metadata, parse_metadata
+from .reader import Source, decode_stream, naming
+
+META, DATA = ".sigmf-meta", ".sigmf-data"
+
+
+def open_pair(meta: Path, layout: SampleFormat | None, files: contextlib.ExitStack) -> Source:
+    with naming(meta):
+        metadata = parse_metadata(str(meta), meta.read_bytes())
+    data = sigmf().sigmffile.get_sigmf_filenames(meta)["data_fn"]
+    if metadata.dataset:
+        data = meta.parent / Path(metadata.dataset).name
+    if not data.is_file():
+        raise _missing_data(meta, data.name, metadata)
+    with naming(data):
+        file = files.enter_context(data.open("rb"))
+    return _source([meta, data], metadata, layout, file, data.stat().st_size)
+
+
+def open_archive(path: Path, layout: SampleFormat | None, files: contextlib.ExitStack) -> Source:
+    archive = Archive(path, files)
+    metas = [name for name in archive.sizes if name.endswith(META)]
+    if len(metas) != 1:
+        advice = ": unpack it, and name one" if metas else ""
+        raise ValueError(f"{str(path)!r} holds {len(metas)} {META} files{advice}")
+    with reporting_damage(path):
+        metadata = parse_metadata(f"{path}/{metas[0]}", archive.open(metas[0]).read())
+        folder, slash, _ = metas[0].rpartition("/")
+        data = f"{folder}{slash}{metadata.dataset}"
+        if not metadata.dataset or data not in archive.sizes:
+            data = metas[0].removesuffix(META) + DATA
+        if data not in archive.sizes:
+            raise _missing_data(path, metadata.dataset or data, metadata)
+        return _source([path], metadata, layout, archive.open(data), archive.sizes[data])
+
+
+def _missing_data(path: Path, data: str, metadata: Metadata) -> ValueError:
+    if metadata.metadata_only:
+        return ValueError(f"{str(path)!r} is marked core:metadata_only: it has no samples")
+    return ValueError(f"the data file of {str(path)!r}, {data!r}, is missing")
+
+
+def _source(
+    paths: list[Path], metadata: Metadata, layout: SampleFormat | None, file: IO[bytes], size: int
+) -> Source:
+    name = str(paths[0])
+    if layout is None:
+        if metadata.datatype is None:
+            raise ValueError(f"{name!r} has no core:datatype: give --format")
+        layout = parse_format(f"the core:datatype of {name!r}", metadata.datatype)
+    if metadata.channels != 1:
+        raise ValueError(f"{name!r} interleaves {metadata.channels} channels: it must have one")
+    if len({each.frequency for each in metadata.captures} - {None}) > 1:
+        warnings.warn(f"{name!r} is retuned between captures, which are read as one", stacklevel=2)
+    spans = _spans(metadata, layout.size, size)
+    return Source(
+        _chunks(paths[-1], file, layout, spans),
+        paths,
+        layout.full_scale,
+        sum(len(span) // layout.size for span in spans),
+        metadata.rate,
+        metadata.captures,
+        metadata.annotations,
+    )
+
+
+def _spans(metadata: Metadata, sample_size: int, file_size: int) -> list[range]:
+    """The bytes that are samples: all but the captures' headers and the trailer."""
+    end = file_size - metadata.trailing_bytes
+    spans, start, skipped = [], 0, 0
+    for capture in metadata.captures:
+        if capture.header_bytes:
+            header = skipped + capture.sample_start * sample_size
+            spans.append(range(start, min(header, end)))
+            start = header + capture.header_bytes
+            skipped += capture.header_bytes
+    return [span for span in (*spans, range(start, end)) if span]
+
+
+def _chunks(
+    path: Path, file: IO[bytes], layout: SampleFormat, spans: list[range]
+) -> Iterator[Complex]:
+    with reporting_damage(path):
+        for span in spans:
+            file.seek(span.start)
+            yield from decode_stream(str(path), file.read, layout, len(span))

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Stereo WAV, I on the left and Q on the right, through libsndfile."""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import warnings
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .._checks import Complex
+from ._optional import require
+from .reader import CHUNK, Source, naming
+
+WAV_SUFFIXES = (".wav", ".wave", ".rf64", ".w64")
+
+
+def is_wav(path: Path) -> bool:
+    if path.suffix.lower() in WAV_SUFFIXES:
+        return True
+    if not path.is_file():
+        return False
+    with naming(path), open(path, "rb") as file:
+        head = file.read(12)
+    return head[:4] in (b"RIFF", b"RIFX", b"RF64") and head[8:] == b"WAVE"
+
+
+def open_wav(path: Path, files: contextlib.ExitStack) -> Source:
+    soundfile = require("soundfile", "WAV files")
+    with naming(path):
+        file = files.enter_context(path.open("rb", 0))
+    try:
+        sound = files.enter_context(soundfile.SoundFile(file.fileno(), closefd=False))
+    except soundfile.LibsndfileError as error:
+        raise ValueError(
+            f"{str(path)!r} is not a readable WAV file: {error.error_string}"
+        ) from None
+    if sound.channels != 2:
+        found = (
+            "is mono, so real-valued" if sound.channels == 1 else f"has {sound.channels} channels"
+        )
+        raise ValueError(f"{str(path)!r} {found}: it must be stereo, I and Q")
+    if re.search(r"^data *: \d+ \(should be", sound.extra_info, re.MULTILINE):
+        warnings.warn(f"{str(path)!r} is cut short: its whole samples are read", stacklevel=2)
+    full_scale = None if sound.subtype in ("FLOAT", "DOUBLE") else 1.0
+    return Source(_chunks(sound), [path], full_scale, sound.frames, float(sound.samplerate))
+
+
+def _chunks(sound: Any) -> Iterator[Complex]:
+    while len(frames := sound.read(CHUNK, "float32")):
+        yield frames.view(np.complex64).ravel()

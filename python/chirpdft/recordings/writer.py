@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A sink of raw cf32 samples, and the base of those that keep metadata."""
+
+from __future__ import annotations
+
+import io
+import select
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .._checks import as_array
+
+SAMPLE_BYTES = 8
+
+
+class Writer:
+    """From `open_writer`. Nothing is buffered. A raw file has no place for metadata."""
+
+    def __init__(self, file: io.FileIO) -> None:
+        #: How many have been written.
+        self.samples = 0
+        self._file = file
+
+    def write(self, samples: ArrayLike) -> None:
+        values = as_array("samples", samples, np.complex64, 1)
+        rest = np.ascontiguousarray(values, "<c8").reshape(-1).view(np.uint8).data
+        while rest:
+            written = self._file.write(rest)
+            if written is None:  # a non-blocking pipe is full
+                select.select([], [self._file], [])
+            else:
+                rest = rest[written:]
+        self.samples += values.size
+
+    def annotate(
+        self, sample_start: int, sample_count: int | None, label: str | None = None
+    ) -> None:
+        """Marks samples, in any order. What lies past the last one written is cut off."""
+
+    def new_capture(
+        self,
+        sample_start: int,
+        *,
+        frequency: float | None = None,
+        global_index: int | None = None,
+        datetime: str | None = None,
+    ) -> None:
+        """Marks a gap or a retune. It replaces a capture with the same start.
+
+        `frequency` defaults to the last one given, `global_index` counts lost samples too, and
+        `datetime` is UTC, as 2025-01-31T12:00:00.5Z.
+        """
+
+    def close(self) -> None:
+        self._file.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
