@@ -21,6 +21,7 @@ from .common import Outcome, name_the_flag
 COMMANDS = {
     "demo": "show what the waveform gains at 500 km/h",
     "loopback": "send a file through modulator, channel and demodulator",
+    "channel": "pass a recording or a pipe through a channel and impairments",
     "ber": "simulate bit error rates",
     "per": "simulate the packet modem's error rate",
     "paper": "reproduce the paper, and test each of its claims",

@@ -9,8 +9,8 @@ import os
 import warnings
 from pathlib import Path
 
-from .conversion import positive_rate
 from .archive import ARCHIVE_SUFFIXES
+from .conversion import positive_rate
 from .formats import CF32, SampleFormat, format_of_extension, parse_format
 from .meta_file import MetaFile
 from .raw_source import open_raw

@@ -19,6 +19,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy import fft, special
 
 from .._checks import Complex
+from .signal_power import finite
 
 # In units of the lower rate, and of its samples.
 _STOP = 0.52
@@ -49,15 +50,10 @@ def resample(chunks: Iterable[Complex], step: float, delay: float = 0.0) -> Iter
         held, first = held[spent:], first + spent
 
     for chunk in chunks:
-        held = np.concatenate([held, without_nans(chunk)], dtype=np.complex64)
+        held = np.concatenate([held, finite(chunk)], dtype=np.complex64)
         yield from until(first + len(held) - blocks.reach)
     if first + len(held):
         yield from until(first + len(held))
-
-
-def without_nans(samples: Complex) -> Complex:
-    finite = np.isfinite(samples)
-    return samples if finite.all() else np.where(finite, samples, np.complex64(0))
 
 
 class _BlockInterpolator:
@@ -85,7 +81,7 @@ class _BlockInterpolator:
         self._after = chirp(np.arange(self._outputs)).astype(np.complex64)
 
     def evaluate(self, samples: Complex, start: float, count: int) -> Complex:
-        """`samples` at `count` instants from `start`, which is at least `reach`. Zeros follow them."""
+        """`samples`, followed by zeros, at `count` instants from `start` >= `reach`."""
         edge = self._edge
         whole, fraction = np.divmod(start + np.arange(0, count, self._outputs) * self._step, 1)
         firsts = whole.astype(int) - self.reach

@@ -1,0 +1,204 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Pass a recording or a pipe through a channel and a radio's impairments.
+
+In order: amplifier, channel, delay, clock offset, frequency offset, noise, tone, gain and DC.
+"""
+
+from __future__ import annotations
+
+import argparse
+import cmath
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+from .. import MODULATIONS, Amplifier, Channel, __version__, _native
+from .._checks import Complex, integer, number
+from ..recordings import Reader, Writer, convert, open_writer, written_paths
+from ..recordings.impairments import Impairments
+from ..recordings.signal_power import measure_power
+from .common import Outcome, check_not_an_input, check_writable, count, option, quantity, size
+from .link_options import add_channel_options, channel_keywords
+from .recording_options import add_reader_options, open_source
+
+_BOUNDS = {
+    "snr_db": (-100, 200),
+    "ebn0_db": (-100, 200),
+    "tone_db": (-200, 100),
+    "gain_db": (-200, 200),
+    "backoff_db": (-100, 100),
+    "clip_ratio": (1e-3, 1e3),
+    "signal_power": (1e-20, 1e20),
+    "ppm": (-1e5, 1e5),
+    "delay": (0, 1e9),
+}
+_RELATIVE_TO_POWER = ("snr_db", "ebn0_db", "tone", "clip_ratio", "backoff_db")
+
+
+def _complex(text: str) -> complex:
+    try:
+        value = complex(text)
+    except ValueError:
+        value = cmath.nan
+    if not abs(value) < 1e20:
+        raise argparse.ArgumentTypeError(f"{text!r} is not a number such as 0.1 or 0.1-0.05j")
+    return value
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    option(parser, "--from", "-", "a recording, or - for stdin", dest="source", metavar="SOURCE")
+    option(parser, "--to", "-", "a recording, or - for stdout", dest="sink", metavar="SINK")
+    option(
+        parser,
+        "--samp-rate",
+        None,
+        "samples a second of the output [the recording's own; 7.68M for a pipe]",
+        type=quantity,
+    )
+    option(parser, "--samples-per-chip", 2, "the sample rate over the signal's band", type=size)
+    add_reader_options(parser)
+    group = add_channel_options(parser)
+    option(group, "--redraw-len", 0, "samples between draws; 0 is one for ever", type=count)
+    _add_noise_options(parser.add_argument_group("noise"))
+    _add_radio_options(parser.add_argument_group("radio"))
+
+
+def _add_noise_options(group: argparse._ArgumentGroup) -> None:
+    level = group.add_mutually_exclusive_group()
+    option(level, "--snr", None, "dB in the signal's band [no noise]", type=quantity, dest="snr_db")
+    option(level, "--ebn0", None, "dB, counting a whole burst", type=quantity, dest="ebn0_db")
+    option(group, "--packet-bytes", 256, "in a burst, for --ebn0", type=size)
+    option(group, "--modulation", "qpsk", "of a burst, for --ebn0", choices=MODULATIONS)
+    option(group, "--coding", "1/2", "of a burst, for --ebn0", choices=["1/2", "3/4", "none"])
+    option(group, "--signal-power", None, "mean |x|^2 within a burst [measured]", type=quantity)
+
+
+def _add_radio_options(group: argparse._ArgumentGroup) -> None:
+    limit = group.add_mutually_exclusive_group()
+    option(limit, "--clip", None, "hard limit over RMS amplitude", type=quantity, dest="clip_ratio")
+    option(limit, "--rapp", None, "a soft limit's back-off in dB", type=quantity, dest="backoff_db")
+    option(group, "--delay", 0.0, "in samples, whole or not", type=quantity)
+    option(group, "--ppm", 0.0, "by which the sender's sample clock is fast", type=quantity)
+    option(group, "--freq-offset", 0.0, "in Hz", type=quantity)
+    option(group, "--tone", None, "an interferer's frequency in Hz [none]", type=quantity)
+    option(group, "--tone-db", 0.0, "its power over the signal's", type=quantity)
+    option(group, "--gain-db", 0.0, "of signal, noise and tone", type=quantity)
+    option(group, "--dc", 0, "added to every sample, as 0.1 or 0.1-0.05j", type=_complex)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    with open_source(args, args.source) as reader:
+        rate = args.samp_rate or reader.rate
+        _check(args, rate, reader)
+        fading = Channel(
+            **channel_keywords(args),
+            samp_rate=rate,
+            samples_per_chip=args.samples_per_chip,
+            redraw_len=args.redraw_len,
+            seed=args.seed,
+        )
+        noise_ratio = _noise_over_signal(args)
+        power, chunks = _power(args, convert(reader.chunks(), reader.rate, rate, args.offset_hz))
+        noise_var = noise_ratio * (power or 0)
+        impairments = _impairments(args, rate, fading, power or 0, noise_var)
+        description = f"Through chirpdft channel: {args.model}, seed {args.seed}."
+        with open_writer(args.sink, rate=rate, description=description, stdout=args.stdout) as sink:
+            _carry_metadata(reader, sink, impairments, rate / reader.rate, args.offset_hz)
+            for chunk in impairments.apply(chunks):
+                sink.write(chunk)
+
+    snr_db = 10 * math.log10(args.samples_per_chip / noise_ratio) if noise_ratio else None
+    data = {
+        "samples": sink.samples,
+        "samp_rate": rate,
+        "signal_power": power,
+        "noise_var": noise_var,
+        "snr_db": snr_db,
+        "ebn0_db": args.ebn0_db,
+        "channel": {**channel_keywords(args), "redraw_len": args.redraw_len},
+        "seed": args.seed,
+        "version": __version__,
+    }
+    noise = "no noise" if snr_db is None else f"SNR {snr_db:.1f} dB for signal power {power:.3g}"
+    text = f"{sink.samples:,} samples at {rate / 1e6:g} Msps: channel {args.model}, {noise}"
+    return Outcome(data, text, stdout_taken=args.sink == "-")
+
+
+def _check(args: argparse.Namespace, rate: float, reader: Reader) -> None:
+    in_band = (-rate / 2, rate / 2)
+    for name, bounds in {**_BOUNDS, "freq_offset": in_band, "tone": in_band}.items():
+        if getattr(args, name) is not None:
+            number(name, getattr(args, name), *bounds)
+    if args.sink == "-":
+        check_not_an_input("sink", Path(f"/dev/fd/{args.stdout}"), reader.paths)
+    for path in written_paths(args.sink):
+        check_writable({"sink": path}, reader.paths)
+
+
+def _noise_over_signal(args: argparse.Namespace) -> float:
+    """The variance of a noise sample, for a signal of unit power."""
+    if args.snr_db is not None:
+        return args.samples_per_chip / 10 ** (args.snr_db / 10)
+    if args.ebn0_db is None:
+        return 0.0
+    sender = _native.packet_tx(
+        samples_per_chip=args.samples_per_chip, modulation=args.modulation, coding=args.coding
+    )
+    burst_len = sender.burst_samples(integer("packet_bytes", args.packet_bytes, 1, 4096))
+    return burst_len / (8 * args.packet_bytes) / 10 ** (args.ebn0_db / 10)
+
+
+def _power(
+    args: argparse.Namespace, chunks: Iterator[Complex]
+) -> tuple[float | None, Iterator[Complex]]:
+    """Measuring holds samples back, so it is done only if something depends on it."""
+    if args.signal_power or all(getattr(args, name) is None for name in _RELATIVE_TO_POWER):
+        return args.signal_power, chunks
+    power, chunks = measure_power(chunks)
+    if not power:
+        raise ValueError(f"source {args.source!r} is empty or silent: give --signal-power")
+    return power, chunks
+
+
+def _impairments(
+    args: argparse.Namespace, rate: float, fading: Channel, power: float, noise_var: float
+) -> Impairments:
+    amplifier = None
+    if args.clip_ratio is not None:
+        amplifier = Amplifier("clip", input_power=power, clip_ratio=args.clip_ratio)
+    elif args.backoff_db is not None:
+        amplifier = Amplifier("rapp", input_power=power, backoff_db=args.backoff_db)
+    return Impairments(
+        amplifier=amplifier,
+        fading=fading,
+        delay=args.delay,
+        ppm=args.ppm,
+        freq_offset=args.freq_offset / rate,
+        noise=Channel("awgn", noise_var=noise_var, seed=args.seed) if noise_var else None,
+        tone_frequency=(args.tone or 0) / rate,
+        tone_amplitude=0 if args.tone is None else math.sqrt(power) * 10 ** (args.tone_db / 20),
+        gain=10 ** (args.gain_db / 20),
+        dc=args.dc,
+    )
+
+
+def _carry_metadata(
+    reader: Reader, sink: Writer, impairments: Impairments, scale: float, offset_hz: float
+) -> None:
+    """Captures and annotations move with their samples; an annotation grows by its echoes."""
+
+    def moved(sample: int) -> int:
+        return math.floor(impairments.arrival(sample * scale))
+
+    for start, frequency, global_index, datetime, _ in reader.captures:
+        sink.new_capture(
+            moved(start) if start else 0,
+            frequency=None if frequency is None else frequency + offset_hz,
+            global_index=moved(global_index) if start and global_index else None,
+            datetime=datetime,
+        )
+    for start, length, label in reader.annotations:
+        if length is not None:
+            end = impairments.arrival((start + length) * scale + impairments.echo_len)
+            length = math.ceil(end) - moved(start)
+        sink.annotate(moved(start), length, label)
