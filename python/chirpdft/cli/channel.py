@@ -191,10 +191,11 @@ def _carry_metadata(
         return math.floor(impairments.arrival(sample * scale))
 
     for start, frequency, global_index, datetime, _ in reader.captures:
+        lead = 0 if start else moved(0)  # the first capture takes in the delay's silence
         sink.new_capture(
-            moved(start) if start else 0,
+            moved(start) - lead,
             frequency=None if frequency is None else frequency + offset_hz,
-            global_index=moved(global_index) if start and global_index else None,
+            global_index=None if global_index is None else moved(global_index) - lead,
             datetime=datetime,
         )
     for start, length, label in reader.annotations:

@@ -6,6 +6,7 @@ from __future__ import annotations
 import dataclasses
 import json
 import math
+import re
 from typing import Any, NamedTuple
 
 
@@ -74,7 +75,7 @@ def _interpret(document: Any) -> Metadata:
             start(each),
             _number(each, "frequency"),
             _index(each, "global_index"),
-            _text(each, "datetime"),
+            _datetime(each),
             _index(each, "header_bytes") or 0,
         )
         for each in segments
@@ -105,6 +106,12 @@ def _objects(document: dict[str, Any], key: str) -> list[dict[str, Any]]:
 def _text(fields: dict[str, Any], key: str) -> str | None:
     value = fields.get(f"core:{key}")
     return None if value in (None, "") else str(value)
+
+
+def _datetime(fields: dict[str, Any]) -> str | None:
+    """One that is not ISO 8601 is left out, so that a copy of the capture still validates."""
+    text = _text(fields, "datetime")
+    return text if text and re.match(r"\d{4}-\d\d-\d\dT", text) else None
 
 
 def _number(fields: dict[str, Any], key: str) -> float | None:

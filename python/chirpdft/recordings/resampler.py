@@ -16,6 +16,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 from scipy import fft, special
 
 from .._checks import Complex
@@ -26,7 +27,7 @@ _STOP = 0.52
 _EDGE_WIDTH = 0.0066
 _REACH = 160
 
-_BATCH_SAMPLES = 1 << 16
+_BATCH_SAMPLES = 1 << 17
 
 
 def resample(chunks: Iterable[Complex], step: float, delay: float = 0.0) -> Iterator[Complex]:
@@ -71,7 +72,7 @@ class _BlockInterpolator:
         self._radians = (2 * np.pi * bins / size).astype(np.float32)
 
         # Bluestein: k m = (k^2 + m^2 - (m - k)^2) / 2 makes the sum over bins k a convolution.
-        def chirp(index: np.ndarray) -> np.ndarray:
+        def chirp(index: NDArray[np.int_]) -> NDArray[np.complex128]:
             return np.exp(1j * np.pi * step / size * index.astype(float) ** 2)
 
         lags = np.arange(-edge, self._outputs + edge)

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import contextlib
+import os
 import re
 import warnings
 from collections.abc import Iterator
@@ -17,6 +18,7 @@ from ._optional import require
 from .reader import CHUNK, Source, naming
 
 WAV_SUFFIXES = (".wav", ".wave", ".rf64", ".w64")
+_MOST_HEADER_BYTES = 4096
 
 
 def is_wav(path: Path) -> bool:
@@ -32,9 +34,9 @@ def is_wav(path: Path) -> bool:
 def open_wav(path: Path, files: contextlib.ExitStack) -> Source:
     soundfile = require("soundfile", "WAV files")
     with naming(path):
-        file = files.enter_context(path.open("rb", 0))
+        size = path.stat().st_size
     try:
-        sound = files.enter_context(soundfile.SoundFile(file.fileno(), closefd=False))
+        sound = files.enter_context(soundfile.SoundFile(os.fsencode(path)))
     except soundfile.LibsndfileError as error:
         raise ValueError(
             f"{str(path)!r} is not a readable WAV file: {error.error_string}"
@@ -44,6 +46,8 @@ def open_wav(path: Path, files: contextlib.ExitStack) -> Source:
             "is mono, so real-valued" if sound.channels == 1 else f"has {sound.channels} channels"
         )
         raise ValueError(f"{str(path)!r} {found}: it must be stereo, I and Q")
+    if not sound.frames and size > _MOST_HEADER_BYTES:
+        raise ValueError(f"{str(path)!r} was never finished: its header counts no samples")
     if re.search(r"^data *: \d+ \(should be", sound.extra_info, re.MULTILINE):
         warnings.warn(f"{str(path)!r} is cut short: its whole samples are read", stacklevel=2)
     full_scale = None if sound.subtype in ("FLOAT", "DOUBLE") else 1.0
