@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The staged chain, the fused chain and the dense equations agree."""
 
+import os
+import subprocess
+import sys
+
 import dense
 import flow
 import numpy as np
@@ -256,3 +260,14 @@ def test_the_state_port_carries_each_samples_taps_in_and_out(simd_target, rng, p
         )
         < 1e-5
     )
+
+
+def test_our_dfts_leave_the_stock_ffts_saved_wisdom_usable(tmp_path):
+    start = "from gnuradio import chirpdft, fft; "
+    for first in ("", "chirpdft.dft_spreader(); "):
+        code = start + first + "fft.fft_vcc(64, True, [], False)"
+        environment = {**os.environ, "HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
+        done = subprocess.run(
+            [sys.executable, "-c", code], env=environment, capture_output=True, text=True
+        )
+        assert (done.returncode, "wisdom" in done.stdout + done.stderr) == (0, False)
