@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The kernel for detector.py.
+// The kernels for detector.py and simulation/link.py.
 #include "keywords.h"
 
 #include "detection/detector.h"
+#include "simulation/uncoded_link.h"
 
 namespace gr::chirpdft
 {
@@ -42,6 +43,21 @@ void bind_detection(py::module_& module)
             return detector::make(shape, std::get<0>(from_keywords<detector_config>(keywords)));
         }))
         .def("detect", detect);
+    py::class_<uncoded_link>(module, "UncodedLink")
+        .def(py::init([](const waveform& shape, const std::vector<channel*>& channels,
+                         nonlinearity* amplifier, const std::vector<float>& amplitudes,
+                         float noise_var, const py::kwargs& keywords) {
+                 return std::make_unique<uncoded_link>(
+                     shape, std::get<0>(from_keywords<detector_config>(keywords)), channels,
+                     amplifier, amplitudes, noise_var);
+             }),
+             py::keep_alive<1, 3>(), py::keep_alive<1, 4>())
+        .def("count_errors", [](uncoded_link& kernel, const array_of<std::uint8_t>& packed,
+                                array_of<std::int64_t> errors) {
+            std::int64_t* out = errors.mutable_data();
+            const py::gil_scoped_release unlocked;
+            kernel.count_errors(packed.data(), errors.shape(0), out);
+        });
 }
 
 } // namespace gr::chirpdft

@@ -3,7 +3,15 @@
 
 import numpy as np
 import pytest
-from gnuradio.chirpdft import Waveform, WaveformWarning
+from gnuradio.chirpdft import (
+    Amplifier,
+    Channel,
+    Constellation,
+    Detector,
+    Waveform,
+    WaveformWarning,
+    noise_var,
+)
 from gnuradio.chirpdft.benchmarks.simulator import dense_simulation
 from gnuradio.chirpdft.simulation import Link
 from scipy import stats
@@ -71,3 +79,26 @@ def test_a_short_prefix_warns_and_really_interferes():
 def test_the_benchmarks_dense_peer_simulates_the_same_link():
     bits, errors = dense_simulation(500, 0)
     assert errors / bits == pytest.approx(0.104, rel=0.1)
+
+
+def test_the_simulator_counts_what_the_public_classes_give():
+    wf, qam, variance = Waveform("afdm", 24, 6, 3), Constellation("16qam"), noise_var(5, "16qam")
+    link = Link(wf, "16qam", amplifier={"model": "rapp"}, users=2, antennas=2, powers_db=[0, 6])
+    seeds = np.random.SeedSequence(9).generate_state(5, np.uint64).tolist()
+    packed = np.frombuffer(np.random.default_rng(seeds[0]).bytes(333 * 6), np.uint8)
+    bits = np.unpackbits(packed).reshape(333, 2, 24)
+    r, taps = np.zeros((333, 2, 27), complex), np.empty((333, 2, 2, 3, 27), complex)
+    for (antenna, user), seed in zip(np.ndindex(2, 2), seeds[1:], strict=True):
+        sent = Amplifier("rapp").apply(wf.for_user(user, 2).modulate(qam.map(bits[:, user])))
+        channel = Channel(
+            samp_rate=24 * 15e3, seed=seed, redraw_len=27, noise_var=variance * (user == 0)
+        )
+        heard, state = (10 ** (0.3 * user) * each for each in channel.apply_with_taps(sent))
+        r[:, antenna] += heard
+        taps[:, antenna, user] = state
+    decided = Detector(wf, modulation="16qam", users=2, antennas=2).hard_bits(
+        r[..., 3:], taps[..., 3:], variance
+    )
+    wanted = (decided != bits).sum(-1)
+    assert wanted.sum() > 50
+    assert abs(link.count_errors(5, 333, 9) - wanted).sum() <= 1

@@ -22,12 +22,14 @@ def running(graph: gr.top_block, units: float) -> Callable[[], float]:
     return work
 
 
-def _between_nulls(make: Callable[[], Any], samples: int) -> Job:
+def _between_nulls(make: Callable[[], Any], samples: int, roomy: bool = False) -> Job:
+    """`roomy` gives the blocks round it large buffers, so that less of the time is theirs."""
+
     def prepare() -> Callable[[], float]:
-        graph = gr.top_block()
-        graph.connect(
-            blocks.null_source(_SIZE), make(), blocks.head(_SIZE, samples), blocks.null_sink(_SIZE)
-        )
+        graph, source, head = gr.top_block(), blocks.null_source(_SIZE), blocks.head(_SIZE, samples)
+        for block in (source, head) if roomy else ():
+            block.set_min_output_buffer(0, 1 << 15)
+        graph.connect(source, make(), head, blocks.null_sink(_SIZE))
         return running(graph, samples)
 
     return prepare
@@ -39,8 +41,10 @@ def channel(repeats: int) -> Iterator[Comparison]:
             8, 2000 / 3.84e6, False, 4, 0, [0, 1, 2], [3**-0.5] * 3, 3
         )
 
-    ours = _between_nulls(lambda: _native.delay_doppler_channel(noise_var=0.01), 20_000_000)
-    rates = median_rates([ours, _between_nulls(stock, 400_000)], repeats)
+    ours = _between_nulls(
+        lambda: _native.delay_doppler_channel(noise_var=0.01), 20_000_000, roomy=True
+    )
+    rates = median_rates([ours, _between_nulls(stock, 400_000, roomy=True)], repeats)
     yield Comparison(
         "Channel block, 3 paths, noise", "selective_fading_model", "samples/CPU-s", *rates
     )

@@ -5,23 +5,21 @@ from __future__ import annotations
 
 import dataclasses
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._checks import Complex, instance, integer, number
+from .. import _native
+from .._checks import instance, integer, number
 from .._kernels import MAX_TAPS, WaveformWarning
-from ..channel import Channel
 from ..constellation import Constellation
-from ..detector import Detector
-from ..power_amplifier import Amplifier
 from ..units import noise_var
 from ..waveform import Waveform
 
 SUBCARRIER_SPACING = 15e3
-_SAMPLES_IN_BATCH = 1 << 17
+_SAMPLES_IN_CALL = 1 << 19
 
 
 @dataclasses.dataclass(frozen=True)
@@ -48,14 +46,12 @@ class Link:
     def __post_init__(self) -> None:
         instance("waveform", self.waveform, Waveform)
         instance("channel", self.channel, dict)
-        integer("users", self.users, 1, self.waveform.sf)
-        integer("antennas", self.antennas, 1, 2**16)
-        self._detector()
-        self._amplifier()
-        self._amplitudes()
-        num_taps = self._channel(0, 0).num_taps
+        integer("users", self.users, 1, min(16, self.waveform.sf))
+        integer("antennas", self.antennas, 1, 16)
+        num_taps = self._channel(0, 0).num_taps()
         if num_taps > MAX_TAPS:
             raise ValueError(f"channel has {num_taps} taps: the most is {MAX_TAPS}")
+        self._kernel([0] * self.antennas * self.users, 0)  # checks the rest
         if warning := self.waveform._kernels.shape.prefix_warning(num_taps):
             warnings.warn(warning, WaveformWarning, stacklevel=3)
 
@@ -91,75 +87,47 @@ class Link:
             )
         except (TypeError, ValueError):
             raise ValueError(f"seed is {seed!r}: it must be integers from 0") from None
-        rng = np.random.default_rng(seeds[0])
-        batch = max(16, _SAMPLES_IN_BATCH // (self.waveform.fft_len * self.users * self.antennas))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", WaveformWarning)  # given once, when the link was made
-            transmit, detector = self._transmitter(), self._detector()
-            propagate = self._propagation(seeds[1:].tolist(), variance)
-            for start in range(0, draws, batch):
-                shape = (min(batch, draws - start), self.users, self.bits_per_user)
-                count = int(np.prod(shape))
-                bits = np.unpackbits(
-                    np.frombuffer(rng.bytes(-(-count // 8)), np.uint8), count=count
-                ).reshape(shape)
-                decided = detector.hard_bits(*propagate(transmit(bits)), variance)
-                errors[start : start + batch] = (decided ^ bits).sum(-1, np.uint32)
+        rng, kernel = np.random.default_rng(seeds[0]), self._kernel(seeds[1:].tolist(), variance)
+        # A multiple of 32 draws takes whole words from the generator, so the cuts leave no trace.
+        step = 32 * max(1, _SAMPLES_IN_CALL // (32 * self.waveform.fft_len * self.users))
+        for start in range(0, draws, step):
+            part = errors[start : start + step]
+            kernel.count_errors(
+                np.frombuffer(rng.bytes(-(-part.size * self.bits_per_user // 8)), np.uint8), part
+            )
         return errors
 
-    def _transmitter(self) -> Callable[[NDArray[np.uint8]], list[Complex]]:
-        constellation, amplify = Constellation(self.modulation), self._amplifier()
-        waveforms = [self.waveform.for_user(user, self.users) for user in range(self.users)]
-        return lambda bits: [
-            amplify(waveform.modulate(constellation.map(bits[:, user])))
-            for user, waveform in enumerate(waveforms)
-        ]
-
-    def _propagation(
-        self, seeds: list[int], variance: float
-    ) -> Callable[[list[Complex]], tuple[Complex, Complex]]:
+    def _kernel(self, seeds: list[int], variance: float) -> Any:
         """Each antenna's noise comes with its first user's channel."""
         amplitudes = self._amplitudes()
-        pairs = list(np.ndindex(self.antennas, self.users))
         channels = [
-            self._channel(seed, 0 if user else variance / amplitudes[0] ** 2)
-            for seed, (_, user) in zip(seeds, pairs, strict=True)
+            self._channel(seed, 0 if index % self.users else variance / amplitudes[0] ** 2)
+            for index, seed in enumerate(seeds)
         ]
-        body = np.s_[..., self.waveform.cp_len :]
+        names = ("detector", "modulation", "users", "antennas", "iterations", "max_states")
+        return _native.UncodedLink(
+            self.waveform._kernels.shape,
+            channels,
+            self._amplifier(),
+            amplitudes,
+            variance,
+            num_taps=channels[0].num_taps(),
+            **{name: getattr(self, name) for name in names},
+        )
 
-        def propagate(sent: list[Complex]) -> tuple[Complex, Complex]:
-            if len(channels) == 1 and amplitudes == [1]:  # the usual link needs no copy
-                r, taps = channels[0].apply_with_taps(sent[0])
-                return r[:, None][body], taps[:, None, None][body]
-            count, length = sent[0].shape
-            r = np.zeros((count, self.antennas, length), np.complex64)
-            taps = np.empty(
-                (count, self.antennas, self.users, channels[0].num_taps, length), np.complex64
-            )
-            for channel, (antenna, user) in zip(channels, pairs, strict=True):
-                heard, state = channel.apply_with_taps(sent[user])
-                r[:, antenna] += amplitudes[user] * heard
-                np.multiply(state, amplitudes[user], out=taps[:, antenna, user])
-            return r[body], taps[body]
-
-        return propagate
-
-    def _channel(self, seed: int, variance: float) -> Channel:
-        keywords: dict[str, Any] = {
-            "samp_rate": SUBCARRIER_SPACING * self.waveform.fft_len,
-            **self.channel,
-        }
-        return Channel(
+    def _channel(self, seed: int, variance: float) -> Any:
+        keywords = {"samp_rate": SUBCARRIER_SPACING * self.waveform.fft_len, **self.channel}
+        return _native.Channel(
             **keywords, seed=seed, noise_var=variance, redraw_len=self.waveform.symbol_len
         )
 
-    def _amplifier(self) -> Callable[[Complex], Complex]:
+    def _amplifier(self) -> Any:
         if self.amplifier is None:
-            return lambda samples: samples
+            return None
         keywords = instance("amplifier", self.amplifier, dict)
-        return Amplifier(
+        return _native.Amplifier(
             **keywords, input_power=1 / self.waveform.sf, symbol_len=self.waveform.symbol_len
-        ).apply
+        )
 
     def _amplitudes(self) -> list[float]:
         powers = [0.0] * self.users if self.powers_db is None else self.powers_db
@@ -168,17 +136,6 @@ class Link:
                 f"powers_db is {powers}: it needs one value for each of {self.users} users"
             )
         return [10 ** (number("powers_db", power, -100, 100) / 20) for power in powers]
-
-    def _detector(self) -> Detector:
-        return Detector(
-            self.waveform,
-            self.detector,
-            self.modulation,
-            users=self.users,
-            antennas=self.antennas,
-            iterations=self.iterations,
-            max_states=self.max_states,
-        )
 
 
 def _plain(channel: Mapping[str, Any]) -> dict[str, Any]:
