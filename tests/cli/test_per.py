@@ -9,6 +9,7 @@ def test_per_compares_the_three_receivers(tmp_path):
     report = command.run_json("per", "--receivers", "packet_rx", "genie", "ofdm_rx", *options)
     ours, genie, stock = ([point["per"] for point in curve["points"]] for curve in report["curves"])
     assert ours == genie == [1, 0, 0]
+    assert report["curves"][0]["points"][1]["ci_high"] == pytest.approx(1 - 0.025 ** (1 / 60))
     assert stock[1] > 0.5 > 0.1 > stock[2]
     assert report["curves"][0]["net_bit_rate"] == 2048 * 3.84e6 / (43 * 272 + 16)
     assert report["curves"][2]["net_bit_rate"] == 2048 * 3.84e6 / (25 * 80)

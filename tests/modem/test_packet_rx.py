@@ -206,3 +206,11 @@ def test_a_stage_skips_and_counts_a_malformed_or_cut_burst():
     chips, _ = flow.through(flow.source(np.ones(5000, complex), tags=tags), estimator, outputs="cc")
     assert (estimator.skipped(), len(chips.data())) == (4, 4 * 272)
     assert pmt.to_python(chips.tags()[0].value)["length"] == 1
+
+
+@pytest.mark.parametrize("chips", [-4, -3, 2, 3, 4])
+def test_the_two_chirps_may_arrive_by_different_paths(rng, bursts, chips):
+    burst = np.pad(bursts[0], 20)
+    handover = np.clip((np.arange(len(burst)) - 530) / 100, 0, 1)
+    samples = (1 - handover) * burst + handover * np.roll(burst, 2 * chips)
+    assert payloads_in(noisy(rng, samples)) == PAYLOADS[:1]

@@ -48,8 +48,9 @@ acquisition::outcome acquisition::acquire(const sample_buffer& buffer, std::int6
         return outcome::no_preamble;
 
     out.gain = std::sqrt(both / (shape.grid().sf * energy_of(d_chips.data(), both)));
-    // A fade between the two chirps flips the phase, which looks like half a cycle a symbol.
-    for (const double flip : {0.0, -0.5, 0.5}) {
+    // In a fade the two chirps may see different paths, or opposite phases. Each chip between
+    // those paths, like the phase, looks like half a cycle a symbol.
+    for (const double flip : {0.0, -0.5, 0.5, -1.0, 1.0, -1.5, 1.5, -2.0, 2.0}) {
         out.freq_offset =
             fit->frequency * d_format.samp_rate() / steps + flip * d_format.symbol_rate();
         if (lock(buffer, found + (fit->delay - shape.cp_len()) * steps, end_for(chip), out))

@@ -82,7 +82,8 @@ def beside_dense(repeats: int) -> Iterator[Comparison]:
 
 def beside_lmmse(repeats: int) -> Iterator[Comparison]:
     wf = Waveform()
-    for users, names in ((1, ("ep", "psp")), (2, ("ep",)), (4, ("ep",))):
+    names = ("ep", "psp")
+    for users in (1, 2, 4):
         r, taps = _uplink(wf, users, 256)
         base, *rates = median_rates(
             [_detecting(wf, name, users, r, taps) for name in ("lmmse", *names)], repeats

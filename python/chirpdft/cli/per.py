@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from scipy import stats
+from scipy import special
 from tqdm import tqdm
 
 from .. import CODINGS, MODULATIONS, __version__, plotting
@@ -73,7 +73,9 @@ def _measure(trial: Trial, args: argparse.Namespace, workers: Workers, bar: Any)
             bar.update(done)
     points = []
     for level, errors in zip(args.ebn0_db, lost.tolist(), strict=True):
-        low, high = stats.binomtest(errors, args.packets).proportion_ci()
+        good = args.packets - errors
+        low = float(special.betaincinv(errors, good + 1, 0.025)) if errors else 0.0
+        high = float(special.betaincinv(errors + 1, good, 0.975)) if good else 1.0
         counts = {"packets": args.packets, "packets_lost": errors, "per": errors / args.packets}
         points.append({"ebn0_db": level, **counts, "ci_low": low, "ci_high": high})
     return {**dataclasses.asdict(trial), "points": points}
@@ -90,7 +92,8 @@ def _label(curve: dict[str, Any]) -> str:
 def _plot(curves: list[dict[str, Any]], title: str, path: Path) -> None:
     figure = plotting.new_figure(5.5, 4.2)
     axes = figure.subplots()
-    for index, curve in enumerate(curves):
+    for curve in curves:
+        index = RECEIVERS.index(curve["receiver"])
         rates = [(p["ebn0_db"], p["per"], p["ci_low"], p["ci_high"]) for p in curve["points"]]
         plotting.error_rate_curve(axes, sorted(rates), _label(curve), plotting.line_style(index))
     plotting.finish_axes(axes, "Eb/N0 (dB), all energy counted", "Packet error rate", title)
