@@ -21,6 +21,8 @@ from .common import Outcome, name_the_flag
 COMMANDS = {
     "demo": "show what the waveform gains at 500 km/h",
     "loopback": "send a file through modulator, channel and demodulator",
+    "tx": "send a file or a test to a radio, a recording or a pipe",
+    "rx": "receive a file, or measure a test's error rates",
     "channel": "pass a recording or a pipe through a channel and impairments",
     "ber": "simulate bit error rates",
     "per": "simulate the packet modem's error rate",

@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Send a file, or without one a test pattern, to a radio, a recording or a pipe."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import warnings
+from pathlib import Path
+from typing import Any
+
+from .. import CODINGS, MODULATIONS, __version__, doppler_hz
+from .._checks import number
+from ..radio import is_radio, open_radio
+from ..recordings import open_writer, written_paths
+from ..transfer import payloads
+from ..transfer.outlets import Outlet, RadioOutlet, RecordingOutlet
+from ..transfer.piece import DEFAULT_MAX_BYTES, MAX_PIECE_BYTES, Kind
+from ..transfer.sender import Sender
+from . import radio_options
+from .common import (
+    Outcome,
+    check_not_an_input,
+    check_writable,
+    count,
+    open_input,
+    option,
+    quantity,
+    size,
+)
+from .link_options import add_channel_options, channel_keywords
+from .live import INTERRUPTED, Live
+from .modem_options import add_numerology_options, read_numerology
+
+_TEST_PACKETS = 1000
+
+
+def add_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", nargs="?", metavar="FILE", help="a file or - [a test pattern]")
+    option(parser, "--to", radio_options.DEFAULT_RECORDING, radio_options.PLACES, metavar="SINK")
+    option(parser, "--packet-bytes", 256, f"of the file, up to {MAX_PIECE_BYTES}", type=size)
+    option(parser, "--repeat", 1, "times to send it all; 0 is until Ctrl-C", type=count)
+    option(parser, "--packets", None, f"of a test; 0 is until Ctrl-C [{_TEST_PACKETS}]", type=count)
+    option(parser, "--modulation", "qpsk", "of the payload", choices=MODULATIONS)
+    option(parser, "--coding", "1/2", "of the payload", choices=CODINGS)
+    option(parser, "--amplitude", 0.7, "no sample exceeds it; full scale is 1", type=quantity)
+    option(parser, "--gap", 50e-6, "seconds of silence between bursts", type=quantity)
+    group = radio_options.add_radio_options(parser, "the lowest")
+    group.add_argument("--timed", action="store_true", help="start bursts by a USRP's own clock")
+    add_numerology_options(parser)
+    group = add_channel_options(parser, "awgn")
+    group.description = "Fading to apply before sending, drawn anew for each burst. awgn is none."
+    summary = "in km/h, at --freq or else 4 GHz; it implies --channel paper"
+    option(group, "--speed", None, summary, type=quantity, dest="speed_kmh")
+
+
+def _channel(args: argparse.Namespace) -> dict[str, Any] | None:
+    channel = {**channel_keywords(args), "seed": args.seed}
+    if args.speed_kmh is not None:
+        if args.max_doppler is not None:
+            raise ValueError("speed_kmh sets what --max-doppler does: give only one")
+        channel["max_doppler"] = doppler_hz(args.speed_kmh, args.freq or 4e9)
+    if args.model != "awgn":
+        return channel
+    return None if channel["max_doppler"] is None else {**channel, "model": "paper"}
+
+
+def _open_payloads(args: argparse.Namespace, stack: contextlib.ExitStack) -> payloads.Payloads:
+    if args.file is None:
+        packets = _TEST_PACKETS if args.packets is None else args.packets
+        return payloads.of_test(args.packet_bytes, packets * args.repeat)
+    if args.packets is not None:
+        raise ValueError("packets is only for a test: leave out FILE, or use --repeat")
+    file = stack.enter_context(
+        open(0, "rb", closefd=False) if args.file == "-" else open_input("FILE", Path(args.file))  # noqa: SIM115
+    )
+    opened = stack.enter_context(payloads.of_file(file, args.packet_bytes, args.repeat))
+    if opened.transfer.size > DEFAULT_MAX_BYTES:
+        warnings.warn(f"give rx --max-bytes {opened.transfer.size}", stacklevel=1)
+    return opened
+
+
+def _check_recording(args: argparse.Namespace) -> None:
+    radio_options.refuse_radio_options(args, "timed")
+    inputs = [] if args.file is None else [Path("/dev/fd/0" if args.file == "-" else args.file)]
+    if args.to == "-":
+        check_not_an_input("to", Path(f"/dev/fd/{args.stdout}"), inputs)
+    for path in written_paths(args.to):
+        check_writable({"to": path}, inputs)
+
+
+def _summary(data: dict[str, Any]) -> str:
+    planned = data["bursts_planned"]
+    of = f" of {planned:,}" if planned not in (None, data["bursts"]) else ""
+    what = "a test" if data["mode"] == "test" else f"a file of {data['bytes']:,} bytes"
+    lines = [f"{data['bursts']:,}{of} bursts, {data['seconds']:.3f} s of signal: {what}"]
+    if radio := data["radio"]:
+        lines.append(radio_options.describe(radio))
+        if radio["underruns"] is not None:
+            lines.append(
+                f"acknowledged {radio['bursts_acknowledged']:,}, underruns {radio['underruns']:,}, "
+                f"late {radio['late_bursts']:,}, sequence errors {radio['sequence_errors']:,}"
+            )
+        if radio["underruns"] or radio["late_bursts"] or radio["sequence_errors"]:
+            lines.append("warning: samples reached the radio late or not at all: lower --samp-rate")
+    return "\n".join(lines)
+
+
+def run(args: argparse.Namespace) -> Outcome:
+    numerology = read_numerology(args)
+    rate, radio = numerology["samp_rate"], None
+    frame = {**numerology, "modulation": args.modulation, "coding": args.coding}
+    if args.freq is not None:
+        number("freq", args.freq, 1, 1e12)
+    channel = _channel(args)
+    tuning = radio_options.read_tuning(args, rate) if is_radio(args.to) else None
+    if not tuning:
+        _check_recording(args)
+
+    with contextlib.ExitStack() as stack:
+        to_send = _open_payloads(args, stack)
+        sender = Sender(to_send, frame, args.amplitude, args.gap, channel)
+        is_test = to_send.transfer.kind is Kind.TEST
+        outlet: Outlet
+        if tuning:
+            radio = open_radio(args.to, tuning, transmit=True)
+            outlet = RadioOutlet(radio, sender.slot, args.timed)
+        else:
+            description = f"chirpdft tx: {args.modulation} bursts with coding {args.coding}."
+            writer = open_writer(
+                args.to, rate=rate, frequency=args.freq, description=description, stdout=args.stdout
+            )
+            outlet = RecordingOutlet(stack.enter_context(writer), sender.slot)
+
+        def report() -> dict[str, Any]:
+            return {
+                "mode": "test" if is_test else "file",
+                "bytes": None if is_test else to_send.transfer.size,
+                "bursts": sender.bursts,
+                "bursts_planned": to_send.count,
+                "samples": sender.bursts * len(sender.slot),
+                "seconds": sender.bursts * len(sender.slot) / rate,
+                "radio": {**radio.describe(), **radio.events()} if radio else None,
+            }
+
+        with Live(lambda: _summary(report())) as live:
+            sender.run(outlet, live.poll)
+
+    data = {**report(), "frame": frame, "channel": channel, "version": __version__}
+    status = INTERRUPTED if live.interrupted else 0
+    return Outcome(data, _summary(data), status, stdout_taken=args.to == "-")

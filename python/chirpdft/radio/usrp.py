@@ -1,0 +1,79 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A radio through gr-uhd."""
+
+from __future__ import annotations
+
+import time
+from collections import Counter
+from typing import Any
+
+import pmt
+from gnuradio import gr, uhd
+
+from .device import LENGTH_TAG, Radio, Tuning
+
+_LOCK_S = 2.0
+
+
+class _EventCounter(gr.basic_block):
+    """Counts the event codes among a USRP sink's `async_msgs`."""
+
+    def __init__(self) -> None:
+        super().__init__("event_counter", None, None)
+        self.counts: Counter[str] = Counter()
+        self.message_port_register_in(pmt.intern("in"))
+        self.set_msg_handler(pmt.intern("in"), self.on_message)
+
+    def on_message(self, message: Any) -> None:
+        codes = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
+        self.counts.update(str(pmt.nth(index, codes)) for index in range(pmt.length(codes)))
+
+
+class Usrp(Radio):
+    def __init__(self, address: str, tuning: Tuning, transmit: bool) -> None:
+        stream = uhd.stream_args(cpu_format="fc32", channels=[0])
+        self.block = block = (
+            uhd.usrp_sink(address, stream, LENGTH_TAG)
+            if transmit
+            else uhd.usrp_source(address, stream)
+        )
+        self._counter = _EventCounter()
+        if tuning.clock_source is not None:
+            block.set_clock_source(tuning.choose("clock_source", block.get_clock_sources(0)), 0)
+            self._wait_for_lock(tuning.clock_source)
+        if tuning.time_source is not None:
+            block.set_time_source(tuning.choose("time_source", block.get_time_sources(0)), 0)
+        if tuning.antenna is not None:
+            block.set_antenna(tuning.choose("antenna", block.get_antennas(0)), 0)
+        block.set_samp_rate(tuning.samp_rate)
+        offset = [tuning.lo_offset] if tuning.lo_offset else []  # even 0 would pin the LO
+        block.set_center_freq(uhd.tune_request(tuning.freq, *offset), 0)
+        self.freq, self.samp_rate = block.get_center_freq(0), block.get_samp_rate()
+        tuning.check(self.freq, self.samp_rate)
+        gains = block.get_gain_range(0)
+        block.set_gain(tuning.choose_gain(gains.start(), gains.stop(), transmit), 0)
+        self.gain = block.get_gain(0)
+
+    def _wait_for_lock(self, source: str) -> None:
+        if source == "internal" or "ref_locked" not in self.block.get_mboard_sensor_names(0):
+            return
+        deadline = time.monotonic() + _LOCK_S
+        while not self.block.get_mboard_sensor("ref_locked", 0).to_bool():
+            if time.monotonic() > deadline:
+                raise ValueError(f"clock_source is {source!r}, but the radio does not lock to it")
+            time.sleep(0.05)
+
+    def listen(self, graph: Any) -> None:
+        graph.msg_connect(self.block, "async_msgs", self._counter, "in")
+
+    def events(self) -> dict[str, int | None]:
+        counts = self._counter.counts
+        return {
+            "bursts_acknowledged": counts["burst_ack"],
+            "underruns": counts["underflow"] + counts["underflow_in_packet"],
+            "late_bursts": counts["time_error"],
+            "sequence_errors": counts["seq_error"] + counts["seq_error_in_burst"],
+        }
+
+    def time(self) -> float:
+        return self.block.get_time_now().get_real_secs()
