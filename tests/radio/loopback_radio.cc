@@ -10,6 +10,7 @@
 //   underrun=K       the Kth burst, from 0, reports an underrun
 //   late=K           the Kth burst, if it is timed, reports a time error and is dropped
 //   no_clock=1       has no hardware time
+//   absent=1         is not found
 //   unlocked=1       does not lock to an external reference
 //
 // Receive gain above 30 dB amplifies, and I and Q clip at 1.
@@ -237,9 +238,19 @@ private:
     std::deque<int> d_events;
 };
 
+SoapySDR::KwargsList find(const Kwargs& args)
+{
+    return args.count("absent") ? SoapySDR::KwargsList{} : SoapySDR::KwargsList{args};
+}
+
+SoapySDR::Device* make(const Kwargs& args)
+{
+    if (find(args).empty())
+        throw std::runtime_error("no such loopback device");
+    return new loopback(args);
+}
+
 const SoapySDR::Registry registration(
-    "loopback", [](const Kwargs& args) { return SoapySDR::KwargsList{args}; },
-    [](const Kwargs& args) -> SoapySDR::Device* { return new loopback(args); },
-    SOAPY_SDR_ABI_VERSION);
+    "loopback", find, make, SOAPY_SDR_ABI_VERSION);
 
 } // namespace

@@ -1,0 +1,104 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""There is no radio: the real gr-uhd and gr-soapy blocks open loopback_radio.cc instead.
+
+Looking for a device can broadcast, so each process that does runs in an empty network namespace.
+"""
+
+import contextlib
+import hashlib
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from command import PREFIX
+
+SOURCE = Path(__file__).with_name("loopback_radio.cc")
+NO_NETWORK = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
+TIMEOUT_S = 240
+
+
+class Bench:
+    """Runs commands in one folder, with the loopback device as the only radio plug-in."""
+
+    def __init__(self, folder, plugins, stack):
+        self.folder, self._stack = folder, stack
+        self._environment = {k: v for k, v in os.environ.items() if not k.startswith("XDG_")} | {
+            "HOME": str(folder),
+            "QT_QPA_PLATFORM": "offscreen",
+            "SOAPY_SDR_ROOT": str(plugins),
+            "SOAPY_SDR_PLUGIN_PATH": str(plugins),
+        }
+
+    def spawn(self, *command):
+        process = subprocess.Popen(
+            [*NO_NETWORK, *map(str, command)],
+            cwd=self.folder,
+            env=self._environment,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.PIPE,
+            text=True,
+        )
+        self._stack.enter_context(process)
+        self._stack.callback(process.kill)
+        return process
+
+    def start(self, command, driver, *options, freq="2.4G", **device):
+        """`chirpdft tx` or `rx`. The keywords are the loopback device's arguments."""
+        device = {"driver": "loopback", "air": "air", "log": f"{command}.log", **device}
+        address = ",".join(f"{key}={value}" for key, value in device.items())
+        name = f"uhd:type=soapy,{address}" if driver == "uhd" else f"soapy:{address}"
+        place = ["--to" if command == "tx" else "--from", name] + ["--freq", freq] * bool(freq)
+        return self.spawn(*PREFIX, command, *place, *options, "--json")
+
+    def wait(self, process, status=0):
+        out, errors = process.communicate(timeout=TIMEOUT_S)
+        assert process.returncode == status, out + errors
+        return out, errors
+
+    def report(self, process, status=0):
+        return json.loads(self.wait(process, status)[0])
+
+    def run(self, *args, status=0, **keywords):
+        return self.report(self.start(*args, **keywords), status)
+
+    def refusal(self, *args, status=2, **keywords):
+        out, errors = self.wait(self.start(*args, **keywords), status)
+        assert (out, len(errors.splitlines())) == ("", 1), errors
+        return errors
+
+    def logged(self, command, name):
+        """The values that the device was given for one setting."""
+        lines = map(str.split, (self.folder / f"{command}.log").read_text().splitlines())
+        return [values for key, *values in lines if key == name]
+
+
+@pytest.fixture(scope="session")
+def plugins():
+    """The folder of the compiled plug-in, which is kept with the build."""
+    if subprocess.run([*NO_NETWORK, "true"], capture_output=True).returncode:
+        pytest.skip("this system allows no network namespace, in which to open a radio")
+    build = Path(os.environ.get("CHIRPDFT_BUILD_DIR", SOURCE.parents[2] / "build"))
+    digest = hashlib.sha256(SOURCE.read_bytes() + sys.version.encode()).hexdigest()[:16]
+    folder = build / "loopback_radio" / digest
+    if not (library := folder / "libloopback.so").exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        draft = folder / f"draft{os.getpid()}"
+        flags = ["-std=c++17", "-O3", "-shared", "-fPIC"]
+        subprocess.run(["c++", *flags, SOURCE, "-o", draft, "-lSoapySDR"], check=True)
+        draft.rename(library)
+    return folder
+
+
+@pytest.fixture
+def bench(tmp_path, plugins):
+    with contextlib.ExitStack() as stack:
+        yield Bench(tmp_path, plugins, stack)
+
+
+@pytest.fixture(params=["uhd", "soapy"])
+def driver(request):
+    return request.param
