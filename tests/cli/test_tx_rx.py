@@ -6,11 +6,12 @@ import os
 import pty
 import signal
 import subprocess
+import sys
 
 import numpy as np
 import pytest
 import sigmf
-from command import PREFIX, assert_refused, peak_megabytes, run, run_json
+from command import PREFIX, assert_refused, run, run_json
 from gnuradio.chirpdft import modem
 
 DATA = np.random.default_rng(5).bytes(5000)
@@ -31,6 +32,16 @@ def recording(tmp_path_factory):
 
 def start(*args, **options):
     return subprocess.Popen([*PREFIX, *map(str, args)], **options)
+
+
+def peak_megabytes(*args):
+    """Through a small launcher, since a child's peak starts from its parent's size."""
+    launcher = (
+        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
+        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
+    )
+    printed = subprocess.check_output([sys.executable, "-c", launcher, *PREFIX, *map(str, args)])
+    return int(printed.split()[-1]) / 1024
 
 
 def test_a_recording_validates_and_marks_each_burst(recording):
@@ -99,7 +110,8 @@ def test_an_empty_source_says_so_and_leaves_the_output_alone(tmp_path):
 def test_a_terminal_shows_progress_and_ctrl_c_ends_a_wait_on_a_silent_pipe(recording):
     terminal, stderr = pty.openpty()
     streams = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": stderr}
-    with start("rx", "--from", "-", "--json", env=os.environ | {"TERM": "xterm"}, **streams) as rx:
+    options = ["--from", "-", "--timeout", 120, "--json"]
+    with start("rx", *options, env=os.environ | {"TERM": "xterm"}, **streams) as rx:
         os.close(stderr)
         rx.stdin.write(recording.with_suffix(".sigmf-data").read_bytes()[:600_000])
         rx.stdin.flush()

@@ -66,9 +66,11 @@ class Bench:
         return self.report(self.start(*args, **keywords), status)
 
     def refusal(self, *args, status=2, **keywords):
+        """The command's one line, which follows any warning of the driver's own."""
         out, errors = self.wait(self.start(*args, **keywords), status)
-        assert (out, len(errors.splitlines())) == ("", 1), errors
-        return errors
+        assert (out, errors.count("chirpdft"), errors.count("Traceback")) == ("", 1, 0), errors
+        assert errors.splitlines()[-1].startswith("chirpdft")
+        return errors.splitlines()[-1]
 
     def logged(self, command, name):
         """The values that the device was given for one setting."""

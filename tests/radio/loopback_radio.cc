@@ -193,10 +193,12 @@ private:
         pollfd air{d_air[SOAPY_SDR_RX], POLLIN, 0};
         if (air.fd >= 0 && poll(&air, 1, std::min(timeout / 1000, 100L)) < 1)
             return 0;
-        long count = read(air.fd, samples, room * sizeof(cfloat)) / static_cast<long>(sizeof(cfloat));
+        long count =
+            read(air.fd, samples, room * sizeof(cfloat)) / static_cast<long>(sizeof(cfloat));
         if (count <= 0) {
             std::fill_n(samples, count = room, 0);
-            std::this_thread::sleep_for(microseconds(std::lround(1e6 * room / d_rate[SOAPY_SDR_RX])));
+            std::this_thread::sleep_for(
+                microseconds(std::lround(1e6 * room / d_rate[SOAPY_SDR_RX])));
         }
         const float gain = std::pow(10, (d_gain[SOAPY_SDR_RX] - 30) / 20);
         auto* parts = reinterpret_cast<float*>(samples);
@@ -220,7 +222,8 @@ private:
     bool receives(Stream* stream) { return reinterpret_cast<int*>(stream) == &d_air[SOAPY_SDR_RX]; }
     std::string text(const char* key) const { return d_args.count(key) ? d_args.at(key) : ""; }
     double number(const char* key) const { return d_args.count(key) ? std::stod(text(key)) : -1; }
-    template <class T> void log(const std::string& name, const T& value)
+    template <class T>
+    void log(const std::string& name, const T& value)
     {
         d_log << name << ' ' << value << std::endl;
     }
@@ -250,7 +253,6 @@ SoapySDR::Device* make(const Kwargs& args)
     return new loopback(args);
 }
 
-const SoapySDR::Registry registration(
-    "loopback", find, make, SOAPY_SDR_ABI_VERSION);
+const SoapySDR::Registry registration("loopback", find, make, SOAPY_SDR_ABI_VERSION);
 
 } // namespace

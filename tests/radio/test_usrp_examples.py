@@ -31,10 +31,9 @@ def watch(bench, script):
 
 
 def test_the_receiver_counts_what_the_transmitter_sent(bench, scripts):
-    sent = watch(bench, scripts["usrp_tx"])["sent"]
+    watch(bench, scripts["usrp_tx"])
     assert bench.logged("radio", "RF")[-1] == ["2400000000"]
     on_air = modem.receive(np.fromfile(bench.folder / "air", np.complex64)).payloads
-    assert sent > 0
     assert {len(payload) for payload in on_air} == {256}
     np.concatenate(modem.transmit(on_air[:1] * 5)).tofile(bench.folder / "air")
     assert watch(bench, scripts["usrp_rx"]) == {"detected": 5, "header_ok": 5, "packets_ok": 5}

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""watch_example.py SCRIPT ARGS: runs a Qt flowgraph until its counters all show 5, and prints them."""
+"""watch_example.py SCRIPT ARGS: runs a Qt flowgraph until each counter shows 5, and prints them."""
 
 import json
 import os

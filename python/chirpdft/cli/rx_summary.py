@@ -32,7 +32,10 @@ def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
         yield "radio", describe(report["radio"])
     level = "silent" if report["level_dbfs"] is None else f"{report['level_dbfs']:.1f} dBFS"
     early = final and report["ended_by"] in ("timeout", "interrupt")
-    yield "signal", f"{report['seconds']:.3f} s, {level}" + f", ended by {report['ended_by']}" * early
+    yield (
+        "signal",
+        f"{report['seconds']:.3f} s, {level}" + f", ended by {report['ended_by']}" * early,
+    )
     counts = "{detected:,} detected, {header_ok:,} good headers, {packets_ok:,} good packets"
     yield "bursts", counts.format(**report)
     if report["snr_db"] is not None:

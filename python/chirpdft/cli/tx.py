@@ -93,7 +93,8 @@ def _summary(data: dict[str, Any]) -> str:
     planned = data["bursts_planned"]
     of = f" of {planned:,}" if planned not in (None, data["bursts"]) else ""
     what = "a test" if data["mode"] == "test" else f"a file of {data['bytes']:,} bytes"
-    lines = [f"{data['bursts']:,}{of} bursts, {data['seconds']:.3f} s of signal: {what}"]
+    bursts = "burst" if planned == 1 else "bursts"
+    lines = [f"{data['bursts']:,}{of} {bursts}, {data['seconds']:.3f} s of signal: {what}"]
     if radio := data["radio"]:
         lines.append(radio_options.describe(radio))
         if radio["underruns"] is not None:

@@ -58,8 +58,9 @@ def _warnings(report: dict[str, Any]) -> list[str]:
             f"the receiver is clipping, in {share:.2%} of its samples: lower --gain, or attenuate"
         )
     if report["overflows"]:
+        dropped = f"{report['samples_lost']:,}" if report["samples_lost"] else "uncounted"
         warnings.append(
-            f"overflows: {report['overflows']:,}, which dropped {report['samples_lost']:,} samples "
+            f"overflows: {report['overflows']:,}, which dropped {dropped} samples "
             f"and touched {report['lost_to_overflows']:,} of the lost bursts: this computer fell "
             "behind, so lower --samp-rate at both ends, or free it of other work"
         )

@@ -14,14 +14,14 @@ from ..flowgraph import GuardedBlock
 from ..radio import Radio
 from ..recordings import Writer
 from .failures import writing
-from .padding import Slot
+from .padding import BUFFER_SAMPLES, Slot
 
 #: The most signal that a driver and its radio are taken to hold.
 _MOST_BUFFERED_S = 2.0
 _LINGER_S = 0.5
 _STALLED_S = 20.0
-#: A timed burst is due at least this long after it is made, and this long after the last ended.
-_LEAD_S, _TURNAROUND_S = 0.1, 100e-6
+#: Timed bursts begin this far ahead, and each starts this long after the last has ended.
+_LEAD_S, _TURNAROUND_S = 0.2, 100e-6
 
 
 class Outlet:
@@ -99,10 +99,11 @@ class RadioOutlet(Outlet):
         self._clock, self._clock_read_at = self._radio.time(), time.monotonic()
 
     def _schedule(self) -> float:
-        """Evenly spaced, except that after a stall it skips ahead, or all the rest would be late."""
+        """Evenly spaced, but skipping ahead after a stall, or all the rest would be late."""
         if time.monotonic() > self._clock_read_at + 1:
             self._read_clock()
         now = self._clock + time.monotonic() - self._clock_read_at
-        start = self._next_start if self._next_start > now + _LEAD_S else now + 2 * _LEAD_S
+        margin = min(_LEAD_S, BUFFER_SAMPLES / self._radio.samp_rate) / 4
+        start = self._next_start if self._next_start > now + margin else now + _LEAD_S
         self._next_start = start + self._slot_s + _TURNAROUND_S
         return start

@@ -55,7 +55,9 @@ class SentBits:
 
     def errors(self, symbols: Complex, sequence: int) -> tuple[int, int]:
         """The wrong bits, and all bits, in hard decisions on a burst's equalised symbols."""
-        wrong = self._constellation.hard_bits(symbols) != self._encode(bytes(HEADER_BYTES), sequence)
+        wrong = self._constellation.hard_bits(symbols) != self._encode(
+            bytes(HEADER_BYTES), sequence
+        )
         return int(np.count_nonzero(wrong & self._known)), int(np.count_nonzero(self._known))
 
 

@@ -10,9 +10,9 @@ from typing import Any
 
 from .assembly import Assembly
 from .bursts import Burst
+from .heard import Signal
 from .piece import Kind, Piece, Transfer, unpack
 from .scoring import Score
-from .heard import Signal
 
 _QUALITIES = ("snr_db", "freq_offset", "doppler_spread", "evm")
 
