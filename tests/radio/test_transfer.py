@@ -45,7 +45,7 @@ def pattern_payloads(count, step=64):
 
 
 def noise(rng, count, variance):
-    return (rng.standard_normal(2 * count, np.float32) * np.sqrt(variance / 2)).view(np.complex64)
+    return rng.normal(0, np.sqrt(variance / 2), 2 * count).astype(np.float32).view(np.complex64)
 
 
 def receive(chunks, output=None, **keywords):
