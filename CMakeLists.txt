@@ -18,6 +18,7 @@ set(PYTHON_EXECUTABLE "${chosen_python}") # GNU Radio's package sets its own
 find_package(PkgConfig REQUIRED)
 pkg_check_modules(HWY REQUIRED IMPORTED_TARGET libhwy>=1.0.3)
 pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3f)
+find_library(FFTW_THREADS fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
 
 add_subdirectory(lib)
 add_subdirectory(python)

@@ -26,6 +26,10 @@ dft::dft(int size, direction way, int columns)
       d_plan(nullptr, destroy)
 {
     const std::lock_guard lock(gr::fft::planner::mutex());
+    // gr::fft does this before its first plan. Were ours to come earlier without it, FFTW would
+    // have another set of solvers, and would refuse the wisdom that gr::fft has saved.
+    fftwf_init_threads();
+    fftwf_plan_with_nthreads(1);
     d_plan.reset(fftwf_plan_many_dft(
         1, &size, columns, reinterpret_cast<fftwf_complex*>(d_in.data()), nullptr, columns, 1,
         reinterpret_cast<fftwf_complex*>(d_out.data()), nullptr, columns, 1,

@@ -1,6 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The staged chain, the fused chain and the dense equations agree."""
 
+import os
+import subprocess
+import sys
+
 import dense
 import flow
 import numpy as np
@@ -204,3 +208,66 @@ def test_blocks_log_their_warnings(capfd, block, parameters, words):
     assert words not in "".join(capfd.readouterr())
     getattr(chirpdft, block)(**parameters)
     assert words in "".join(capfd.readouterr())
+
+
+@pytest.mark.parametrize("chunk", [None, 5])
+@pytest.mark.parametrize(
+    ("block", "detector", "antennas", "users"),
+    [
+        ("demodulator", "ep", 2, 4),
+        ("demodulator", "psp", 1, 2),
+        ("lmmse_equalizer", "lmmse", 3, 1),
+        ("lmmse_equalizer", "ep", 2, 2),
+    ],
+)
+def test_ports_for_antennas_and_users_give_the_detectors_result(
+    rng, block, detector, antennas, users, chunk
+):
+    wf, counts = Waveform(fft_len=32, dft_len=8, cp_len=4), {"antennas": antennas, "users": users}
+    r, taps = dense.gaussian(rng, 40, antennas, 36), dense.gaussian(rng, 40, antennas, users, 3, 36)
+    receiver = getattr(chirpdft, block)(**wf.parameters, **counts, detector=detector, noise_var=1)
+    graph = gr.top_block()
+    for antenna in range(antennas):
+        front = staged(wf)[1][:-1] if block == "lmmse_equalizer" else []
+        graph.connect(flow.source(r[:, antenna]), *front, (receiver, antenna))
+    for index, (antenna, user) in enumerate(np.ndindex(antennas, users)):
+        graph.connect(
+            flow.source(taps[:, antenna, user].swapaxes(1, 2), 3), (receiver, antennas + index)
+        )
+    sinks = [make() for make in (blocks.vector_sink_c, blocks.vector_sink_f) for _ in range(users)]
+    for port, sink in enumerate(sinks):
+        graph.connect((receiver, port), sink)
+    flow.run(graph, chunk)
+    x, var = chirpdft.Detector(wf, detector, **counts).estimate(r[..., 4:], taps[..., 4:], 1)
+    for sink, wanted in zip(sinks, [*x.swapaxes(0, 1), *var.swapaxes(0, 1)], strict=True):
+        assert dense.relative_error(flow.data(sink), wanted.ravel()) < 1e-4
+
+
+@pytest.mark.parametrize("paths", [1, 2, 3, 4, 5])
+def test_the_state_port_carries_each_samples_taps_in_and_out(simd_target, rng, paths):
+    wf, x = Waveform(fft_len=45, dft_len=15, cp_len=4), dense.gaussian(rng, 7, 15)
+    channel = chirpdft.delay_doppler_channel(paths=paths, noise_var=0.01, redraw_len=49)
+    _, state = flow.through(
+        flow.source(x), chirpdft.modulator(**wf.parameters), channel, outputs="cc"
+    )
+    r, taps = reference_channel(wf, x, paths)
+    np.testing.assert_array_equal(
+        flow.data(state).reshape(7, 49, paths)[:, 4:], taps.swapaxes(1, 2)
+    )
+    assert (
+        dense.relative_error(
+            flow.data(run_link(fused, wf, x, paths)[0]), wf.lmmse(r, taps, 0.01)[0].ravel()
+        )
+        < 1e-5
+    )
+
+
+def test_our_dfts_leave_the_stock_ffts_saved_wisdom_usable(tmp_path):
+    start = "from gnuradio import chirpdft, fft; "
+    for first in ("", "chirpdft.dft_spreader(); "):
+        code = start + first + "fft.fft_vcc(64, True, [], False)"
+        environment = {**os.environ, "HOME": str(tmp_path), "XDG_CACHE_HOME": str(tmp_path)}
+        done = subprocess.run(
+            [sys.executable, "-c", code], env=environment, capture_output=True, text=True
+        )
+        assert (done.returncode, "wisdom" in done.stdout + done.stderr) == (0, False)

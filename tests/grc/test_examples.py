@@ -91,6 +91,17 @@ def test_headless_script_prints_a_plausible_ber(examples):
     assert ber == pytest.approx(three_branch_ber(8), rel=0.25)
 
 
+def test_ep_separates_the_four_users_where_lmmse_does_not(examples):
+    ep, lmmse = (
+        np.array(
+            re.findall(r"BER (\S+)", examples.run("four_users", "--detector", name).stdout), float
+        )
+        for name in ("ep", "lmmse")
+    )
+    np.testing.assert_allclose(ep, [9.4e-4] * 4, rtol=0.5)
+    np.testing.assert_allclose(lmmse, [1.5e-2] * 4, rtol=0.15)
+
+
 @pytest.mark.parametrize(("noise_db", "expected"), [(-20, [40]), (-2, range(5, 39)), (10, [0])])
 def test_staged_modem_delivers_packets_until_the_noise_is_too_strong(examples, noise_db, expected):
     printed = examples.run("modem_stages", "--packets=40", f"--noise-db={noise_db}").stdout
