@@ -66,11 +66,10 @@ class Bench:
         return self.report(self.start(*args, **keywords), status)
 
     def refusal(self, *args, status=2, **keywords):
-        """The command's one line, which follows any warning of the driver's own."""
+        """The command's one line, among any warnings that the driver's own thread prints."""
         out, errors = self.wait(self.start(*args, **keywords), status)
         assert (out, errors.count("chirpdft"), errors.count("Traceback")) == ("", 1, 0), errors
-        assert errors.splitlines()[-1].startswith("chirpdft")
-        return errors.splitlines()[-1]
+        return errors[errors.index("chirpdft") :].splitlines()[0]
 
     def logged(self, command, name):
         """The values that the device was given for one setting."""
