@@ -78,7 +78,7 @@ def test_snr_is_in_the_band_and_ignores_silence():
 
 
 def test_ebn0_counts_all_of_a_bursts_energy(rng):
-    bursts = modem.transmit([rng.bytes(50) for _ in range(20)], coding="3/4")
+    bursts = modem.transmit([rng.bytes(18 + 50) for _ in range(20)], coding="3/4")
     samples = np.concatenate([np.pad(burst, (0, 3001)) for burst in bursts])
     result, _ = piped(samples, "--channel awgn --ebn0 9 --packet-bytes 50 --coding 3/4")
     bit_energy = np.sum(abs(samples) ** 2) / (8 * 50 * 20)

@@ -6,12 +6,11 @@ import os
 import pty
 import signal
 import subprocess
-import sys
 
 import numpy as np
 import pytest
 import sigmf
-from command import PREFIX, assert_refused, run, run_json
+from command import PREFIX, assert_refused, peak_megabytes, run, run_json
 from gnuradio.chirpdft import modem
 
 DATA = np.random.default_rng(5).bytes(5000)
@@ -32,16 +31,6 @@ def recording(tmp_path_factory):
 
 def start(*args, **options):
     return subprocess.Popen([*PREFIX, *map(str, args)], **options)
-
-
-def peak_megabytes(*args):
-    """Through a small launcher, since a child's peak starts from its parent's size."""
-    launcher = (
-        "import resource, subprocess, sys; subprocess.run(sys.argv[1:], check=True); "
-        "print(resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)"
-    )
-    printed = subprocess.check_output([sys.executable, "-c", launcher, *PREFIX, *map(str, args)])
-    return int(printed.split()[-1]) / 1024
 
 
 def test_a_recording_validates_and_marks_each_burst(recording):

@@ -17,6 +17,7 @@ from .._checks import Complex, integer, number
 from ..recordings import Reader, Writer, convert, open_writer, written_paths
 from ..recordings.impairments import Impairments
 from ..recordings.signal_power import measure_power
+from ..transfer.piece import HEADER_BYTES, MAX_PIECE_BYTES
 from .common import Outcome, check_not_an_input, check_writable, count, option, quantity, size
 from .link_options import add_channel_options, channel_keywords
 from .recording_options import add_reader_options, open_source
@@ -67,7 +68,7 @@ def _add_noise_options(group: argparse._ArgumentGroup) -> None:
     level = group.add_mutually_exclusive_group()
     option(level, "--snr", None, "dB in the signal's band [no noise]", type=quantity, dest="snr_db")
     option(level, "--ebn0", None, "dB, counting a whole burst", type=quantity, dest="ebn0_db")
-    option(group, "--packet-bytes", 256, "in a burst, for --ebn0", type=size)
+    option(group, "--packet-bytes", 256, "as given to tx, for --ebn0", type=size)
     option(group, "--modulation", "qpsk", "of a burst, for --ebn0", choices=MODULATIONS)
     option(group, "--coding", "1/2", "of a burst, for --ebn0", choices=["1/2", "3/4", "none"])
     option(group, "--signal-power", None, "mean |x|^2 within a burst [measured]", type=quantity)
@@ -144,7 +145,9 @@ def _noise_over_signal(args: argparse.Namespace) -> float:
     sender = _native.packet_tx(
         samples_per_chip=args.samples_per_chip, modulation=args.modulation, coding=args.coding
     )
-    burst_len = sender.burst_samples(integer("packet_bytes", args.packet_bytes, 1, 4096))
+    burst_len = sender.burst_samples(
+        HEADER_BYTES + integer("packet_bytes", args.packet_bytes, 1, MAX_PIECE_BYTES)
+    )
     return burst_len / (8 * args.packet_bytes) / 10 ** (args.ebn0_db / 10)
 
 
