@@ -19,6 +19,7 @@ std::string name_of(int64_t target)
     case HWY_AVX2:
         return "avx2";
     case HWY_NEON:
+    case HWY_NEON << 1:
         return "neon";
     default:
         return "portable";
@@ -39,7 +40,8 @@ std::vector<std::string> simd_targets()
 {
     std::vector<std::string> names;
     for (const int64_t target : runnable())
-        names.push_back(name_of(target));
+        if (names.empty() || names.back() != name_of(target))
+            names.push_back(name_of(target));
     return names;
 }
 
