@@ -23,6 +23,7 @@ find_library(FFTW_THREADS fftw3f_threads HINTS ${FFTW_LIBRARY_DIRS} REQUIRED)
 add_subdirectory(lib)
 add_subdirectory(python)
 add_subdirectory(apps)
+add_subdirectory(tests/native EXCLUDE_FROM_ALL)
 
 install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
 install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/buffer_watch.h"
 #include "blocks/state_gatherer.h"
 #include "blocks/symbol_block.h"
 #include "detection/detector.h"
@@ -19,6 +20,7 @@ public:
     static gr::io_signature::sptr inputs(size_t vlen, const equalizer_config& config);
     static gr::io_signature::sptr outputs(const equalizer_config& config);
 
+    bool start() final;
     void forecast(int, gr_vector_int& required) final;
     int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) final;
@@ -48,6 +50,7 @@ private:
     std::vector<float> d_variances;
     std::vector<state_gatherer> d_states; ///< one for each state port
     std::vector<size_t> d_taken;          ///< from each, in this call
+    std::vector<buffer_watch> d_state_inputs;
     std::vector<gr::tag_t> d_noise_tags;
     std::optional<float> d_tagged_noise[batch_size];
 };

@@ -81,7 +81,7 @@ void channel::set_dopplers(const std::vector<double>& dopplers)
             d_set.paths.size());
     double fastest = 0;
     for (const double doppler : dopplers)
-        fastest = std::max(fastest, std::abs(require_finite("one of dopplers", doppler)));
+        fastest = std::max(fastest, std::abs(checked_path_doppler(doppler)));
     for (size_t p = 0; p < dopplers.size(); ++p) {
         d_set.paths[p].doppler = dopplers[p];
         d_set.paths[p].doppler_share = fastest > 0 ? dopplers[p] / fastest : 0;

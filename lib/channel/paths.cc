@@ -40,8 +40,7 @@ std::vector<arrival> explicit_arrivals(const channel_config& c)
         require(delay >= 0 && delay < max_channel_taps,
                 "delays has {:g} s, or {:g} samples: a delay must be from 0 to {} samples",
                 delay / c.samp_rate, delay, max_channel_taps - 1);
-        const double doppler =
-            c.dopplers.empty() ? 0 : require_finite("one of dopplers", c.dopplers[p]);
+        const double doppler = c.dopplers.empty() ? 0 : checked_path_doppler(c.dopplers[p]);
         arrivals.push_back({fading::fixed, c.gains[p], delay, doppler});
     }
     return arrivals;
@@ -114,6 +113,11 @@ std::string checked_model(const channel_config& c)
 }
 
 } // namespace
+
+double checked_path_doppler(double doppler)
+{
+    return require_range("one of dopplers", doppler, -1e12, 1e12);
+}
 
 std::vector<std::string> path_set::models()
 {

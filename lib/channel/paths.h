@@ -28,6 +28,9 @@ struct path {
     std::vector<float> weights;
 };
 
+/// Returns one of `dopplers`, unless its ratio to a sample rate could overflow.
+double checked_path_doppler(double doppler);
+
 /// A checked channel_config as paths on a tapped delay line.
 ///
 /// A delay that is not a whole number of samples is a 16-tap Kaiser-windowed sinc, within 1e-3 of

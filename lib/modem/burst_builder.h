@@ -22,6 +22,9 @@ public:
     /// Writes the burst's next samples, and returns how many: whole chips, up to `room` samples.
     size_t read(cfloat* samples, size_t room);
 
+    /// Drops the rest of the burst.
+    void abandon() { d_chips_read = d_chips_total; }
+
     bool done() const { return d_chips_read == d_chips_total; }
 
 private:

@@ -21,9 +21,14 @@ constexpr double useful_gain = 0.99;
 } // namespace
 
 burst_decoder::burst_decoder(const frame_format& format, const packet_rx_config& config)
-    : d_format(format), d_passes(require_range("passes", config.passes, 1, 16)),
-      d_track(format, config), d_equalizer(format), d_codec(format)
+    : d_format(format), d_passes(checked_passes(config)), d_track(format, config),
+      d_equalizer(format), d_codec(format)
 {
+}
+
+int burst_decoder::checked_passes(const packet_rx_config& config)
+{
+    return require_range("passes", config.passes, 1, 16);
 }
 
 const packet& burst_decoder::decode(const burst_info& info, const cfloat* chips)

@@ -28,6 +28,8 @@ class burst_decoder
 public:
     burst_decoder(const frame_format& format, const packet_rx_config& config);
 
+    static int checked_passes(const packet_rx_config& config);
+
     /// `chips` as in struct burst. The result is valid until the next call, as are those below.
     const packet& decode(const burst_info& info, const cfloat* chips);
 

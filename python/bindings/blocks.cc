@@ -12,17 +12,30 @@ namespace gr::chirpdft
 namespace
 {
 
+template <typename>
+using any_object = py::handle;
+
+template <typename Result, typename... Parameters, typename... Names>
+auto converting_arguments(Result (*make)(Parameters...), Names... names)
+{
+    return [=](any_object<Parameters>... values) {
+        return make(convert<std::decay_t<Parameters>>(names, values)...);
+    };
+}
+
 template <typename Block, typename... Args>
 void bind_plain(py::module_& module, const char* name, const char* help, const Args&... args)
 {
-    block_class<Block>(module, name, help).def(py::init(&Block::make), args...);
+    block_class<Block>(module, name, help)
+        .def(py::init(converting_arguments(&Block::make, args.name...)), args...);
 }
 
 template <typename Block>
 void bind_equalizer(py::module_& module, const char* name, const char* help)
 {
     bind_configured<Block, waveform_config, equalizer_config>(module, name, help)
-        .def("set_noise_var", &Block::set_noise_var, py::arg("noise_var"))
+        .def("set_noise_var", converting<Block, double>(&Block::set_noise_var, "noise_var"),
+             py::arg("noise_var"))
         .def("noise_var", &Block::noise_var);
 }
 
@@ -62,15 +75,11 @@ void bind_blocks(py::module_& m)
     bind_configured<amplifier, amplifier_config>(m, "amplifier", "Clipping, or Rapp's model.");
 
     using block = delay_doppler_channel;
-    const py::call_guard<py::gil_scoped_release> without_gil;
-    bind_configured<block, channel_config>(
+    auto channel = bind_configured<block, channel_config>(
         m, "delay_doppler_channel",
-        "Moving paths and noise. The optional second output is the true channel state.")
-        .def("num_taps", &block::num_taps)
-        .def("latency", &block::latency)
-        .def("set_noise_var", &block::set_noise_var, py::arg("noise_var"), without_gil)
-        .def("set_max_doppler", &block::set_max_doppler, py::arg("max_doppler"), without_gil)
-        .def("set_dopplers", &block::set_dopplers, py::arg("dopplers"), without_gil);
+        "Moving paths and noise. The optional second output is the true channel state.");
+    channel.def("num_taps", &block::num_taps).def("latency", &block::latency);
+    bind_channel_setters(channel);
 }
 
 } // namespace gr::chirpdft

@@ -39,20 +39,16 @@ void bind_channel(py::module_& module)
                  const py::gil_scoped_release unlocked;
                  kernel.apply(in.data(), out, in.size());
              });
-    py::class_<channel>(module, "Channel")
+    py::class_<channel> binding(module, "Channel");
+    binding
         .def(py::init([](const py::kwargs& keywords) {
             return channel(std::get<0>(from_keywords<channel_config>(keywords)));
         }))
         .def("num_taps", &channel::num_taps)
         .def("latency", &channel::latency)
         .def("apply", apply)
-        .def("seek",
-             [](channel& kernel, py::handle sample) {
-                 kernel.seek(convert<std::uint64_t>("sample", sample));
-             })
-        .def("set_noise_var", &channel::set_noise_var, py::arg("noise_var"))
-        .def("set_max_doppler", &channel::set_max_doppler, py::arg("max_doppler"))
-        .def("set_dopplers", &channel::set_dopplers, py::arg("dopplers"));
+        .def("seek", converting<channel, std::uint64_t>(&channel::seek, "sample"));
+    bind_channel_setters(binding);
 }
 
 } // namespace gr::chirpdft

@@ -124,7 +124,7 @@ std::string expected(const T*)
 template <typename T>
 std::string expected(const std::vector<T>*)
 {
-    return "a list of numbers";
+    return "a short list of numbers";
 }
 
 template <typename T>
@@ -133,16 +133,67 @@ std::string expected(const std::optional<T>*)
     return expected(static_cast<T*>(nullptr)) + ", or None";
 }
 
+/// False for what pybind11 would take at a price: it rounds NumPy's floats to integers, takes bytes
+/// that are not text, and reserves room for a sequence of any length.
+template <typename T>
+bool fits(const T*, py::handle value)
+{
+    if constexpr (std::is_same_v<T, std::string>)
+        return py::isinstance<py::str>(value);
+    else
+        return !std::is_integral_v<T> || std::is_same_v<T, bool> || PyIndex_Check(value.ptr());
+}
+
+template <typename T>
+bool fits(const std::vector<T>*, py::handle value)
+{
+    const py::ssize_t length = PyObject_Length(value.ptr());
+    PyErr_Clear();
+    return length >= 0 && length <= 1 << 16;
+}
+
+template <typename T>
+bool fits(const std::optional<T>*, py::handle value)
+{
+    return value.is_none() || fits(static_cast<T*>(nullptr), value);
+}
+
 template <typename T>
 T convert(const char* name, py::handle value)
 {
+    constexpr T* type = nullptr;
     try {
-        return value.cast<T>();
-    } catch (const py::cast_error&) {
-        throw py::type_error(std::string(name) + " is " +
-                             std::string(py::repr(value)).substr(0, 60) + ": it must be " +
-                             expected(static_cast<T*>(nullptr)));
+        if (fits(type, value))
+            return value.cast<T>();
+    } catch (const py::cast_error&) { // reported below
     }
+    throw py::type_error(
+        std::string(py::str("{} is {!r:.60}: it must be {}").format(name, value, expected(type))));
+}
+
+/// A method of one argument, for def(): it converts the argument, then runs without the GIL.
+template <typename Class, typename Argument, typename Method>
+auto converting(Method method, const char* name)
+{
+    return [=](Class& self, py::handle value) {
+        const auto argument = convert<Argument>(name, value);
+        const py::gil_scoped_release unlocked;
+        return (self.*method)(argument);
+    };
+}
+
+/// The setters that the channel's kernel and its block share.
+template <typename Binding>
+void bind_channel_setters(Binding binding)
+{
+    using type = typename Binding::type;
+    binding
+        .def("set_noise_var", converting<type, double>(&type::set_noise_var, "noise_var"),
+             py::arg("noise_var"))
+        .def("set_max_doppler", converting<type, double>(&type::set_max_doppler, "max_doppler"),
+             py::arg("max_doppler"))
+        .def("set_dopplers", converting<type, std::vector<double>>(&type::set_dopplers, "dopplers"),
+             py::arg("dopplers"));
 }
 
 template <typename... Configs>

@@ -72,7 +72,8 @@ void bind_modem(py::module_& m)
         .def("accepted", &packet_tx::accepted)
         .def("refused", &packet_tx::refused)
         .def("sent", &packet_tx::sent)
-        .def("burst_samples", &packet_tx::burst_samples, py::arg("length"));
+        .def("burst_samples", converting<packet_tx, int>(&packet_tx::burst_samples, "length"),
+             py::arg("length"));
     bind_configured<packet_rx, modem_config, packet_rx_config>(m, "packet_rx", "Samples to PDUs.")
         .def("detected", &packet_rx::detected)
         .def("header_ok", &packet_rx::header_ok)

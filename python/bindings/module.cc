@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "bindings.h"
+#include "keywords.h"
 
 #include "simd/targets.h"
 
@@ -13,8 +13,10 @@ PYBIND11_MODULE(_native, module)
     module.def("simd_targets", simd_targets,
                "The instruction sets that this CPU runs, best first.");
     module.def("simd_target", simd_target, "The instruction set in use.");
-    module.def("set_simd_target", set_simd_target, py::arg("target"),
-               "Choose the instruction set for objects made from now on.");
+    module.def(
+        "set_simd_target",
+        [](py::handle target) { set_simd_target(convert<std::string>("target", target)); },
+        py::arg("target"), "Choose the instruction set for objects made from now on.");
 
     bind_blocks(module);
     bind_waveform(module);

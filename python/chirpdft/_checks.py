@@ -5,6 +5,8 @@ from __future__ import annotations
 
 import math
 import numbers
+import os
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -22,6 +24,8 @@ def as_array(name: str, value: ArrayLike, dtype: DTypeLike, ndim: int = 0) -> ND
         array = np.asarray(value)
     except ValueError as error:
         raise ValueError(f"{name} is not a rectangular array") from error
+    except MemoryError:
+        raise ValueError(f"{name} is too large for an array") from None
     complex_allowed = np.dtype(dtype).kind == "c"
     if array.dtype.kind not in ("biufc" if complex_allowed else "biuf"):
         wanted = "numbers" if complex_allowed else "real numbers"
@@ -71,6 +75,18 @@ def integer(name: str, value: Any, low: int, high: int) -> int:
     if not low <= int(value) <= high:
         raise ValueError(f"{name} is {value}: it must be from {low} to {high}")
     return int(value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, numbers.Integral | np.bool_):
+        raise TypeError(f"{name} is {value!r:.60}: it must be True or False")
+    return bool(value)
+
+
+def as_path(name: str, value: Any) -> Path:
+    if not isinstance(value, str | os.PathLike) or "\0" in str(value):
+        raise TypeError(f"{name} is {value!r:.60}: it must be a path")
+    return Path(value)
 
 
 def instance(name: str, value: Any, kind: type[T]) -> T:

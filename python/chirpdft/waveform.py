@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._checks import Complex, Real, as_rows, integer
+from ._checks import Complex, Real, as_rows, flag, integer
 from ._kernels import Kernels, WaveformWarning
 
 
@@ -91,4 +91,4 @@ class Waveform:
         `unbiased=False` gives the paper's estimate and its mean square error.
         A symbol of which nothing is known comes out as 0, with variance 1e20 (or error 1).
         """
-        return self._kernels.detect(r, taps, noise_var, unbiased=bool(unbiased))
+        return self._kernels.detect(r, taps, noise_var, unbiased=flag("unbiased", unbiased))

@@ -21,7 +21,7 @@ public:
 
     virtual std::uint64_t accepted() const = 0;
     virtual std::uint64_t refused() const = 0;
-    /// Bursts whose last sample has been written.
+    /// Bursts whose last sample has been written, or that a restart cut short.
     virtual std::uint64_t sent() const = 0;
 
     /// The length of the burst that a payload of this many bytes makes.

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/modem/finding_block.h"
 #include "blocks/modem/messages.h"
+#include "modem/burst_decoder.h"
 
 #include <gnuradio/chirpdft/packet_rx.h>
 
@@ -17,6 +18,7 @@ public:
                     gr::io_signature::make(1, 1, sizeof(cfloat))),
           finding_block(modem, config)
     {
+        burst_decoder::checked_passes(config); // unused here, but the stages share one config
     }
 
     std::uint64_t detected() const override { return d_finder.detected; }

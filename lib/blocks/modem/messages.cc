@@ -43,6 +43,8 @@ pmt::pmt_t as_burst_tag(pmt::pmt_t metadata, const burst_info& info)
 
 std::optional<burst_info> read_burst_tag(const pmt::pmt_t& tag)
 {
+    if (!pmt::is_dict(tag)) // a list of pairs can be read like one, but not added to
+        return std::nullopt;
     const auto entry = [&](const char* name) {
         return pmt::dict_ref(tag, pmt::mp(name), pmt::PMT_NIL);
     };

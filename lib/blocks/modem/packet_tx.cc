@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/buffer_watch.h"
 #include "blocks/modem/messages.h"
 #include "blocks/symbol_block.h"
 #include "modem/burst_builder.h"
 
+#include <gnuradio/block_detail.h>
 #include <gnuradio/chirpdft/packet_tx.h>
 
 #include <atomic>
@@ -43,6 +45,16 @@ public:
         frame_header header = d_header;
         header.length = require_range("length", length, 1, frame_header::max_length);
         return d_format.burst_samples(header);
+    }
+
+    /// A new stream must not open with the untagged rest of a burst.
+    bool start() override
+    {
+        if (d_output.replaced(detail()->output(0)) && !d_builder.done()) {
+            d_builder.abandon();
+            ++d_sent;
+        }
+        return true;
     }
 
     int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,
@@ -91,10 +103,12 @@ private:
     bool begin_burst(int at)
     {
         // The scheduler may deliver "done" ahead of PDUs that were posted before it.
-        while (d_queue.empty() && !empty_p(key::pdus))
-            offer(delete_head_nowait(key::pdus));
-        if (d_queue.empty())
-            return false;
+        while (d_queue.empty()) {
+            const pmt::pmt_t posted = delete_head_nowait(key::pdus);
+            if (!posted)
+                return false;
+            offer(posted);
+        }
         const pmt::pmt_t message = d_queue.front();
         d_queue.pop_front();
 
@@ -114,6 +128,7 @@ private:
     const frame_header d_header;
     const pmt::pmt_t d_length_key, d_refused_port = pmt::mp("refused");
     const size_t d_queue_len;
+    buffer_watch d_output;
     std::deque<pmt::pmt_t> d_queue;
     std::atomic<std::uint64_t> d_accepted{0}, d_refused{0}, d_sent{0};
 };

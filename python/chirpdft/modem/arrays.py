@@ -15,6 +15,8 @@ from .. import _native, flowgraph
 from .._checks import Complex, as_array
 from . import pdu
 
+_MOST_PAYLOADS = 1 << 20
+
 
 @dataclasses.dataclass(frozen=True)
 class Received:
@@ -29,11 +31,21 @@ class Received:
         return [payload for _, payload in self.packets]
 
 
+def _as_payloads(given: Any) -> list[bytes]:
+    """Refuses at the first wrong item, so that an endless iterable is not gathered."""
+    payloads: list[bytes] = []
+    for each in given if np.iterable(given) else [None]:
+        if not (isinstance(each, bytes | bytearray) and 1 <= len(each) <= 4096):
+            raise ValueError("payloads must be a list of bytes objects, each 1 to 4096 long")
+        if len(payloads) == _MOST_PAYLOADS:
+            raise ValueError(f"payloads has more than {_MOST_PAYLOADS} items")
+        payloads.append(bytes(each))
+    return payloads
+
+
 def transmit(payloads: Iterable[bytes], **parameters: Any) -> list[Complex]:
     """One burst for each payload. The keywords are those of `packet_tx`."""
-    payloads = list(payloads) if isinstance(payloads, Iterable) else [payloads]
-    if not all(isinstance(each, bytes | bytearray) and 1 <= len(each) <= 4096 for each in payloads):
-        raise ValueError("payloads must be a list of bytes objects, each 1 to 4096 long")
+    payloads = _as_payloads(payloads)
     sender = _native.packet_tx(**{"queue_len": max(1, len(payloads)), **parameters})
     lengths = [sender.burst_samples(len(each)) for each in payloads]
     sink = flowgraph.ArraySink(np.empty(sum(lengths), np.complex64))

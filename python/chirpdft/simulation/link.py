@@ -3,7 +3,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
+import operator
 import warnings
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -12,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
-from .._checks import instance, integer, number
+from .._checks import as_array, instance, integer, number
 from .._kernels import MAX_TAPS, WaveformWarning
 from ..constellation import Constellation
 from ..units import noise_var
@@ -20,6 +22,8 @@ from ..waveform import Waveform
 
 SUBCARRIER_SPACING = 15e3
 _SAMPLES_IN_CALL = 1 << 19
+_MOST_COUNTS = 1 << 24
+_MOST_SEED_WORDS = 1024
 
 
 @dataclasses.dataclass(frozen=True)
@@ -45,7 +49,9 @@ class Link:
 
     def __post_init__(self) -> None:
         instance("waveform", self.waveform, Waveform)
-        instance("channel", self.channel, dict)
+        _check_keywords("channel", self.channel, ("seed", "noise_var", "redraw_len"))
+        if self.amplifier is not None:
+            _check_keywords("amplifier", self.amplifier, ("input_power", "symbol_len"))
         integer("users", self.users, 1, min(16, self.waveform.sf))
         integer("antennas", self.antennas, 1, 16)
         num_taps = self._channel(0, 0).num_taps()
@@ -68,25 +74,23 @@ class Link:
 
     @classmethod
     def from_parameters(cls, parameters: Mapping[str, Any]) -> Link:
-        channel = dict(parameters["channel"])
-        if "gains" in channel:
-            channel["gains"] = [complex(*pair) for pair in channel["gains"]]
-        return cls(
-            **{**parameters, "waveform": Waveform(**parameters["waveform"]), "channel": channel}
-        )
+        try:
+            channel = dict(parameters["channel"])
+            if "gains" in channel:
+                channel["gains"] = [complex(*pair) for pair in channel["gains"]]
+            waveform = Waveform(**parameters["waveform"])
+        except (LookupError, TypeError) as error:
+            raise ValueError(f"parameters are not those of a Link: {error!r}") from None
+        return cls(**{**parameters, "waveform": waveform, "channel": channel})
 
     def count_errors(
         self, ebn0_db: float, draws: int, seed: int | Sequence[int] = 0
     ) -> NDArray[np.int64]:
         """Bit errors, (draws, users). One seed gives every link and Eb/N0 the same draws."""
-        errors = np.empty((integer("draws", draws, 0, 1 << 24), self.users), np.int64)
+        draws = integer("draws", draws, 0, _MOST_COUNTS // self.users)
+        errors = np.empty((draws, self.users), np.int64)
         variance = noise_var(ebn0_db, self.modulation)
-        try:
-            seeds = np.random.SeedSequence(seed).generate_state(
-                1 + self.antennas * self.users, np.uint64
-            )
-        except (TypeError, ValueError):
-            raise ValueError(f"seed is {seed!r}: it must be integers from 0") from None
+        seeds = _seed_sequence(seed).generate_state(1 + self.antennas * self.users, np.uint64)
         rng, kernel = np.random.default_rng(seeds[0]), self._kernel(seeds[1:].tolist(), variance)
         # A multiple of 32 draws takes whole words from the generator, so the cuts leave no trace.
         step = 32 * max(1, _SAMPLES_IN_CALL // (32 * self.waveform.fft_len * self.users))
@@ -124,18 +128,32 @@ class Link:
     def _amplifier(self) -> Any:
         if self.amplifier is None:
             return None
-        keywords = instance("amplifier", self.amplifier, dict)
         return _native.Amplifier(
-            **keywords, input_power=1 / self.waveform.sf, symbol_len=self.waveform.symbol_len
+            **self.amplifier, input_power=1 / self.waveform.sf, symbol_len=self.waveform.symbol_len
         )
 
     def _amplitudes(self) -> list[float]:
         powers = [0.0] * self.users if self.powers_db is None else self.powers_db
-        if np.shape(powers) != (self.users,):
+        if as_array("powers_db", powers, np.float64).shape != (self.users,):
             raise ValueError(
-                f"powers_db is {powers}: it needs one value for each of {self.users} users"
+                f"powers_db is {powers!s:.60}: it needs one value for each of {self.users} users"
             )
         return [10 ** (number("powers_db", power, -100, 100) / 20) for power in powers]
+
+
+def _seed_sequence(seed: Any) -> np.random.SeedSequence:
+    with contextlib.suppress(TypeError, ValueError):
+        if operator.length_hint(seed) <= _MOST_SEED_WORDS:
+            return np.random.SeedSequence(seed)
+    raise ValueError(f"seed is {seed!r:.60}: it must be an integer from 0, or a few of them")
+
+
+def _check_keywords(name: str, keywords: Any, reserved: Sequence[str]) -> None:
+    for key in instance(name, keywords, dict):
+        if not isinstance(key, str):
+            raise TypeError(f"{name} has the key {key!r:.60}: its keys must be strings")
+        if key in reserved:
+            raise ValueError(f"{name} has {key!r}, which the link sets itself")
 
 
 def _plain(channel: Mapping[str, Any]) -> dict[str, Any]:

@@ -27,6 +27,8 @@ def plain(value: Any) -> Any:
 
 def write(path: Path, content: dict[str, Any]) -> None:
     path = path.resolve()
+    if path.exists() and not path.is_file():  # replacing a device or a pipe would destroy it
+        raise ValueError(f"path {str(path)!r} is not a regular file")
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         draft.write_text(_dumps(content) + "\n")
@@ -49,6 +51,6 @@ def reading(path: Path) -> Iterator[dict[str, Any]]:
         if content["format_version"] != HEADER["format_version"]:
             raise ValueError(f"format version {content['format_version']} needs a newer release")
         yield content
-    except (ValueError, LookupError, TypeError, ArithmeticError) as error:
+    except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
         reason = f"no {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"it is not a saved simulation that can be read ({reason})") from None

@@ -14,13 +14,12 @@ from collections import deque
 from collections.abc import Callable, Iterable
 from concurrent import futures
 from os import PathLike
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from .. import __version__
-from .._checks import as_array, instance, integer, number
+from .._checks import as_array, as_path, instance, integer, number
 from . import store
 from .link import Link
 from .tally import Tally
@@ -28,6 +27,7 @@ from .workers import Workers
 
 _SAMPLES_IN_PIECE = 1 << 21
 _SECONDS_BETWEEN_SAVES = 1
+_MOST_POINTS = 10_000
 
 
 @dataclasses.dataclass(frozen=True)
@@ -77,9 +77,11 @@ class Sweep:
         self, link: Link, ebn0_db: Iterable[float], stopping: Stopping | None = None, seed: int = 0
     ) -> None:
         self.link = instance("link", link, Link)
-        self.stopping = instance("stopping", stopping or Stopping(), Stopping)
+        self.stopping = instance("stopping", Stopping() if stopping is None else stopping, Stopping)
         self.seed = integer("seed", seed, 0, 2**64 - 1)
         levels = np.ravel(as_array("ebn0_db", ebn0_db, np.float64))  # type: ignore
+        if len(levels) > _MOST_POINTS:
+            raise ValueError(f"ebn0_db has {len(levels)} values: the most is {_MOST_POINTS}")
         self._state = {number("ebn0_db", level, -200, 200): _Progress() for level in levels}
         self._bits_per_draw = link.bits_per_user * link.users
         self._most_draws = max(
@@ -89,7 +91,7 @@ class Sweep:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Sweep:
         """Open what `save` wrote, finished or not."""
-        with store.reading(Path(path)) as saved:
+        with store.reading(as_path("path", path)) as saved:
             given = saved["parameters"]
             sweep = cls(
                 Link.from_parameters(given["link"]),
@@ -105,10 +107,11 @@ class Sweep:
         return sweep
 
     def save(self, path: str | PathLike[str]) -> None:
-        store.write(Path(path), self.to_dict())
+        store.write(as_path("path", path), self.to_dict())
 
     def adopt(self, earlier: Sweep) -> None:
         """Take over the work of an earlier run of the same simulation, and any other points."""
+        instance("earlier", earlier, Sweep)
         mine, theirs = (store.plain((each._parameters(), each.seed)) for each in (self, earlier))
         if mine != theirs:
             raise ValueError("it holds a simulation with other parameters or another seed")
@@ -150,6 +153,10 @@ class Sweep:
         if workers is None:
             with Workers() as own:
                 return self.run(own, save, progress)
+        instance("workers", workers, Workers)
+        save = None if save is None else as_path("save", save)
+        if not callable(progress):
+            raise TypeError(f"progress is {progress!r:.60}: it must be a function")
         saved_at = -np.inf
         try:
             while pending := self._submit(workers):

@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Every value of the bytes that the header parser must judge, with a good CRC and with a bad one.
+#include "check.h"
+
+#include "modem/frame/format.h"
+
+#include <random>
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+void add_crc(frame_header::bytes& packed)
+{
+    unsigned crc = 0xFFFF;
+    for (int bit = 0; bit < 40; ++bit) {
+        const bool feedback = (crc >> 15 ^ packed[bit / 8] >> (7 - bit % 8)) & 1;
+        crc = crc << 1 ^ (feedback ? 0x1021 : 0);
+    }
+    packed[5] = crc >> 8;
+    packed[6] = crc;
+}
+
+void try_header(const frame_format& format, unsigned first_two, std::mt19937& random)
+{
+    frame_header::bytes packed;
+    for (std::uint8_t& byte : packed)
+        byte = random();
+    packed[0] = first_two >> 8;
+    packed[1] = first_two;
+    add_crc(packed);
+    const std::string name = "header " + std::to_string(first_two);
+
+    const bool known = packed[0] >= 0x10 && packed[0] <= 0x14 && packed[1] < 0x30;
+    const auto header = frame_header::parse(packed);
+    check(header.has_value() == known, name + " is taken exactly if its fields are known");
+    if (!header)
+        return;
+    check(header->pack() == packed, name + " packs to the same bytes");
+    check(header->length >= 1 && header->length <= frame_header::max_length &&
+              format.payload_symbols(*header) >= 1,
+          name + " describes a payload");
+    for (size_t bit = 0; bit < 8 * packed.size(); ++bit) {
+        frame_header::bytes damaged = packed;
+        damaged[bit / 8] ^= 1 << bit % 8;
+        check(!frame_header::parse(damaged), name + " is refused with a wrong bit");
+    }
+}
+
+} // namespace
+} // namespace gr::chirpdft
+
+int main()
+{
+    const gr::chirpdft::frame_format format({});
+    std::mt19937 random;
+    for (unsigned first_two = 0; first_two < 1 << 16; ++first_two)
+        try_header(format, first_two, random);
+}

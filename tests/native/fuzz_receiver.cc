@@ -1,0 +1,234 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// fuzz_receiver FIRST COUNT: damaged bursts into the receiver, one case for each seed from FIRST.
+//
+// Whatever comes in, nothing is thrown, every figure reported is finite, no payload is delivered
+// that was not sent, and a clean burst afterwards is received.
+#include "check.h"
+
+#include "modem/burst_builder.h"
+#include "modem/burst_decoder.h"
+#include "modem/burst_finder.h"
+#include "simd/targets.h"
+
+#include <random>
+#include <set>
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+using signal = std::vector<cfloat>;
+using bytes = std::vector<std::uint8_t>;
+
+/// Unlike the standard distributions, it gives the same cases with every library.
+class dice
+{
+public:
+    explicit dice(unsigned seed) : d_engine(seed) {}
+
+    size_t below(size_t end) { return d_engine() % end; }
+    double between(double low, double high) { return low + (high - low) * d_engine() / 0x1p32; }
+    float level() { return std::pow(10, below(2) ? between(-2, 1) : between(-25, 14)); }
+
+    template <typename T>
+    T one_of(std::initializer_list<T> choices)
+    {
+        return choices.begin()[below(choices.size())];
+    }
+
+private:
+    std::mt19937 d_engine;
+};
+
+modem_config any_numerology(dice& roll)
+{
+    while (roll.below(4) > 0) {
+        modem_config config;
+        config.samp_rate = roll.one_of({1.0, 7.68e6, 1e11});
+        config.samples_per_chip = roll.one_of({2, 2, 2, 3, 8});
+        config.dft_len = roll.one_of({16, 18, 21, 32, 64, 100, 128, 512, 4096});
+        config.fft_len = config.dft_len * roll.one_of({1, 2, 3, 4, 32});
+        config.cp_len = std::min(roll.one_of({4, 5, 16, 17, 64}), config.fft_len / 4);
+        config.pilot_spacing = roll.one_of({2, 3, 4, 8, config.dft_len / 4});
+        if (roll.below(4) == 0)
+            config.chirp_rate = roll.one_of({0.0, -1.0 / config.fft_len, 0.123});
+        try {
+            frame_format{config};
+            return config;
+        } catch (const std::invalid_argument&) { // not every combination is allowed
+        }
+    }
+    return {};
+}
+
+void damage(dice& roll, signal& samples)
+{
+    const size_t first = roll.below(3) ? roll.below(samples.size()) : 0;
+    const size_t count =
+        roll.below(3) ? roll.below(samples.size() - first) : samples.size() - first - 1;
+    const auto begin = samples.begin() + first, end = begin + count;
+    const float level = roll.level();
+    const double frequency = roll.one_of({0.0, 0.5, 0.025}) * roll.between(-1, 1);
+    const auto change = [&](auto sample_at) {
+        for (size_t n = first; n < first + count; ++n)
+            samples[n] = sample_at(n);
+    };
+    switch (roll.below(9)) {
+    case 0: // an overflow
+        samples.erase(begin, end);
+        return;
+    case 1: // an underflow
+        samples.insert(begin, roll.below(5000), cfloat{});
+        return;
+    case 2: // a spike
+        *begin = roll.one_of({NAN, INFINITY, -3e38f, 9e11f, 1e-44f, level});
+        return;
+    case 3: // a stuck converter
+        return change([&](size_t) { return frequency > 0 ? level : 0; });
+    case 4: // a step in gain
+        return change([&](size_t n) { return samples[n] * level; });
+    case 5: // a tone
+        return change([&](size_t n) { return samples[n] + level * cfloat(turn(frequency * n)); });
+    case 6: // a retune
+        return change([&](size_t n) { return samples[n] * cfloat(turn(frequency * n)); });
+    case 7: // noise
+        return change(
+            [&](size_t n) { return samples[n] + level * cfloat(turn(roll.between(0, 1))); });
+    default: // a fast clock
+        return change([&, rate = 1 + roll.between(0, 1e-3)](size_t n) {
+            return samples[std::min<size_t>(n * rate, samples.size() - 1)];
+        });
+    }
+}
+
+class trial
+{
+public:
+    explicit trial(unsigned seed)
+        : d_name("seed " + std::to_string(seed) + ": "), d_roll(seed),
+          d_format(any_numerology(d_roll)), d_config(any_receiver()), d_finder(d_format, d_config),
+          d_decoder(d_format, d_config)
+    {
+    }
+
+    void run()
+    {
+        signal samples;
+        for (size_t bursts = 1 + d_roll.below(3); bursts > 0; --bursts) {
+            const signal next = any_burst();
+            samples.insert(samples.end(), next.begin(), next.end());
+        }
+        for (size_t faults = d_roll.below(6); faults > 0; --faults)
+            damage(d_roll, samples);
+        receive(samples);
+
+        const bytes payload{1, 2, 3};
+        receive(signal(8 * d_format.shape().symbol_len() * d_format.samples_per_chip()));
+        check(receive(send({}, payload)).count(payload), d_name + "a clean burst is received");
+    }
+
+private:
+    static constexpr size_t most_samples = 700'000;
+
+    packet_rx_config any_receiver()
+    {
+        packet_rx_config config;
+        config.passes = d_roll.one_of({1, 4, 16});
+        if (d_roll.below(2))
+            config.max_doppler = d_roll.one_of({0.0, 0.3}) * d_format.symbol_rate();
+        return config;
+    }
+
+    /// One in three stops soon after its header, which is valid and may promise much more.
+    signal any_burst()
+    {
+        packet_tx_config config;
+        config.modulation = constellation::names[d_roll.below(constellation::names.size())];
+        config.coding = code_rate_names[d_roll.below(code_rate_names.size())];
+        frame_header header = frame_header::with(config.modulation, config.coding);
+        header.length = d_roll.one_of({1, 2, 30, 100, 256, 400, frame_header::max_length});
+        while (header.length > 1 && d_format.burst_samples(header) > most_samples)
+            header.length /= 2;
+        bytes payload(header.length);
+        for (std::uint8_t& byte : payload)
+            byte = d_roll.below(256);
+
+        signal samples = send(config, payload);
+        if (d_roll.below(3) == 0)
+            samples.resize(samples.size() /
+                           (frame_format::preamble_symbols + d_format.symbols(header)) *
+                           (frame_format::preamble_symbols + d_format.header_symbols()));
+        return samples;
+    }
+
+    signal send(const packet_tx_config& config, const bytes& payload)
+    {
+        burst_builder builder(d_format, config);
+        signal samples(builder.begin(payload.data(), payload.size(), d_roll.below(1 << 16)));
+        builder.read(samples.data(), samples.size());
+        d_sent.insert(payload);
+        return samples;
+    }
+
+    /// One whole stream, in pieces. Returns its good payloads.
+    std::set<bytes> receive(const signal& samples)
+    {
+        std::set<bytes> delivered;
+        for (size_t done = 0; done < samples.size();) {
+            const size_t piece = d_roll.one_of({1, 100, 4096, 100'000});
+            const size_t count = std::min(piece, samples.size() - done);
+            d_finder.push(&samples[done], count);
+            if ((done += count) == samples.size())
+                d_finder.close();
+            while (const burst* found = d_finder.next())
+                decode(*found, delivered);
+        }
+        return delivered;
+    }
+
+    void decode(const burst& found, std::set<bytes>& delivered)
+    {
+        const packet& decoded = d_decoder.decode(found, found.chips.data());
+        const reception& quality = d_decoder.quality();
+        for (const auto& [name, value] : {std::pair{"snr_db", quality.snr_db},
+                                          {"freq_offset", quality.freq_offset},
+                                          {"doppler_spread", quality.doppler_spread},
+                                          {"evm", quality.evm},
+                                          {"gain", found.gain},
+                                          {"noise_var", found.noise_var}})
+            check(std::isfinite(value), d_name + name + " is finite");
+        if (!decoded.crc_ok)
+            return;
+        const bytes payload(decoded.bytes.begin(), decoded.bytes.begin() + decoded.header.length);
+        check(d_sent.count(payload), d_name + "what is delivered was sent");
+        delivered.insert(payload);
+        if (d_decoder.ends_in_place())
+            d_finder.skip_burst();
+    }
+
+    std::string d_name;
+    dice d_roll;
+    frame_format d_format;
+    packet_rx_config d_config;
+    burst_finder d_finder;
+    burst_decoder d_decoder;
+    std::set<bytes> d_sent;
+};
+
+} // namespace
+} // namespace gr::chirpdft
+
+int main(int argc, char** argv)
+{
+    using namespace gr::chirpdft;
+    check(argc == 3, "the arguments are FIRST and COUNT");
+    const unsigned first = std::stoul(argv[1]), count = std::stoul(argv[2]);
+    const std::vector<std::string> targets = simd_targets();
+    for (unsigned seed = first; seed < first + count; ++seed) {
+        std::printf("seed %u\n", seed); // the last line names the case that a sanitizer stopped
+        std::fflush(stdout);
+        set_simd_target(targets[seed % targets.size()]);
+        trial(seed).run();
+    }
+}

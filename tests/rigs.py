@@ -1,0 +1,63 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Chains of blocks for any numerology, and ways to watch a running flowgraph."""
+
+import re
+import time
+from pathlib import Path
+
+from gnuradio import blocks, chirpdft, fft
+from gnuradio.chirpdft.modem import pdu
+
+
+def unitary_fft(size, forward):
+    return fft.fft_vcc(size, forward, [size**-0.5] * size, False)
+
+
+def one_block(graph, source, **numerology):
+    """Connects a receiver after `source`, and returns the block that gives its PDUs."""
+    receiver = chirpdft.packet_rx(**numerology)
+    graph.connect(source, receiver)
+    return receiver
+
+
+def staged(graph, source, **numerology):
+    """The same, from the stages."""
+    shape = {"fft_len": 256, "dft_len": 64, "cp_len": 16, "chirp_rate": None}
+    shape = {name: numerology.get(name, default) for name, default in shape.items()}
+    estimator = chirpdft.channel_estimator(**numerology)
+    equalizer = chirpdft.demodulator(**shape, num_taps=shape["cp_len"])
+    decoder = chirpdft.packet_decoder(**numerology)
+    graph.connect(source, chirpdft.burst_sync(**numerology), estimator, equalizer, decoder)
+    graph.connect((estimator, 1), (equalizer, 1))
+    graph.connect((equalizer, 1), (decoder, 1))
+    return decoder
+
+
+class Inbox:
+    """The PDUs that a block publishes."""
+
+    def __init__(self, graph, block):
+        self._store = blocks.message_debug()
+        graph.msg_connect(block, "pdus", self._store, "store")
+
+    def __len__(self):
+        return self._store.num_messages()
+
+    def packets(self):
+        messages = (pdu.unpack(self._store.get_message(index)) for index in range(len(self)))
+        return [(meta, data.tobytes()) for meta, data in messages]
+
+    def payloads(self):
+        return [payload for _, payload in self.packets()]
+
+
+def wait_until(condition, timeout=120):
+    deadline = time.monotonic() + timeout
+    while not condition():
+        assert time.monotonic() < deadline, "the flowgraph is stuck"
+        time.sleep(0.002)
+
+
+def megabytes(field):
+    """VmRSS or VmHWM of this process."""
+    return int(re.search(rf"{field}:\s*(\d+)", Path("/proc/self/status").read_text())[1]) / 1024
