@@ -59,8 +59,8 @@ std::vector<arrival> model_arrivals(const std::string& model, const channel_conf
             const bool specular = tdl.line_of_sight && p == 0;
             const double delay = tdl.delays[p] * c.delay_spread * c.samp_rate;
             require(delay < max_channel_taps,
-                    "delay_spread is {:g} s: the channel would exceed {} taps", c.delay_spread,
-                    max_channel_taps);
+                    "delay_spread is {:g} s: at samp_rate {:g} the channel would exceed {} taps",
+                    c.delay_spread, c.samp_rate, max_channel_taps);
             arrivals.push_back({specular ? fading::specular : fading::jakes,
                                 amplitude(tdl.powers_db[p]), delay,
                                 (specular ? 0.7 : 1) * default_max_doppler});

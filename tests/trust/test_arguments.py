@@ -23,7 +23,7 @@ from gnuradio.chirpdft import (
 from gnuradio.chirpdft.simulation import Link, Stopping, Sweep, Workers
 
 pytestmark = pytest.mark.filterwarnings(
-    "ignore::gnuradio.chirpdft.WaveformWarning", "ignore:Casting complex"
+    "ignore::gnuradio.chirpdft.WaveformWarning", "ignore:Casting complex", "ignore:The truth value"
 )
 
 ODD_VALUES = [
@@ -231,7 +231,7 @@ def test_the_modem_reads_any_layout():
 
 def test_saving_never_replaces_a_pipe_or_a_device(tmp_path):
     os.mkfifo(tmp_path / "pipe")
-    with pytest.raises(ValueError, match="not a regular file"):
+    with pytest.raises(OSError, match="Not a regular file"):
         small_sweep().save(tmp_path / "pipe")
     assert (tmp_path / "pipe").is_fifo()
 

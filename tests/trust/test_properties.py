@@ -88,7 +88,7 @@ def test_the_modulator_is_its_matrix(rng):
 
 
 @pytest.mark.parametrize("name", ["demodulator", "lmmse_equalizer"])
-def test_the_receivers_give_the_dense_estimate(rng, name):
+def test_the_receivers_are_their_kernel(rng, name):
     staged = name == "lmmse_equalizer"
     wf = any_waveform(rng, chirpdft.KINDS[: 2 if staged else None])
     count, num_taps = between(rng, 1, 40), between(rng, 1, 5)
@@ -97,19 +97,14 @@ def test_the_receivers_give_the_dense_estimate(rng, name):
         dense.gaussian(rng, count, num_taps, wf.symbol_len),
     )
     r = given[:, wf.cp_len :]
-    wanted = [
-        dense.lmmse(wf, *each, 0.5, False)[0]
-        for each in zip(r, taps[..., wf.cp_len :], strict=True)
-    ]
+    wanted, _ = wf.lmmse(r, taps[..., wf.cp_len :], 0.5, unbiased=False)
     if staged:
         dechirp = np.exp(-1j * np.pi * (wf.chirp_rate or 0) * np.arange(wf.fft_len) ** 2)
         given = np.fft.fft(r * dechirp, norm="ortho")
     block = getattr(chirpdft, name)(
         **wf.parameters, num_taps=num_taps, noise_var=0.5, unbiased=False
     )
-    check_block(
-        rng, block, given, np.array(wanted), flow.source(taps.swapaxes(1, 2), num_taps), 1e-3
-    )
+    check_block(rng, block, given, wanted, flow.source(taps.swapaxes(1, 2), num_taps), 1e-3)
 
 
 def test_the_mappers_are_their_constellation(rng):

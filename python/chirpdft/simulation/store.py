@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import json
 import os
 from collections.abc import Iterator
@@ -28,7 +29,7 @@ def plain(value: Any) -> Any:
 def write(path: Path, content: dict[str, Any]) -> None:
     path = path.resolve()
     if path.exists() and not path.is_file():  # replacing a device or a pipe would destroy it
-        raise ValueError(f"path {str(path)!r} is not a regular file")
+        raise OSError(errno.EINVAL, "Not a regular file", str(path))
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         draft.write_text(_dumps(content) + "\n")
