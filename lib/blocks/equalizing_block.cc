@@ -3,8 +3,6 @@
 
 #include "support/limits.h"
 
-#include <gnuradio/block_detail.h>
-
 namespace gr::chirpdft
 {
 
@@ -33,7 +31,7 @@ equalizing_block::equalizing_block(const waveform& shape, int in_len, int vlen,
       d_num_taps(config.num_taps), d_antennas(config.antennas), d_users(config.users),
       d_kernel(detector::make(shape, config)), d_samples(batch_size * d_antennas * shape.fft_len()),
       d_estimates(batch_size * d_users * shape.dft_len()), d_variances(d_estimates.size()),
-      d_taken(d_antennas * d_users), d_state_inputs(d_taken.size())
+      d_taken(d_antennas * d_users)
 {
     const size_t each = d_num_taps * shape.fft_len(), all = each * d_taken.size();
     require(all <= size_t{1} << 22, "antennas is {}: too many for {} users, {} taps and fft_len {}",
@@ -46,15 +44,13 @@ equalizing_block::equalizing_block(const waveform& shape, int in_len, int vlen,
             d_logger->warn("{}", *warning);
 }
 
-/// State taken ahead of samples that a restart then lost would put the two out of step for good.
+/// A restart or an unlock empties the buffers. State taken ahead of the samples that were lost
+/// would put the two out of step for good.
 bool equalizing_block::start()
 {
-    for (size_t i = 0; i < d_states.size(); ++i)
-        if (d_state_inputs[i].replaced(detail()->input(d_antennas + i))) {
-            d_states[i].clear();
-            if (i == 0)
-                d_tagged_noise[0].reset();
-        }
+    for (state_gatherer& state : d_states)
+        state.clear();
+    std::fill_n(d_tagged_noise, batch_size, std::nullopt);
     return true;
 }
 

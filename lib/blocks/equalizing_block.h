@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/buffer_watch.h"
 #include "blocks/state_gatherer.h"
 #include "blocks/symbol_block.h"
 #include "detection/detector.h"
@@ -50,7 +49,6 @@ private:
     std::vector<float> d_variances;
     std::vector<state_gatherer> d_states; ///< one for each state port
     std::vector<size_t> d_taken;          ///< from each, in this call
-    std::vector<buffer_watch> d_state_inputs;
     std::vector<gr::tag_t> d_noise_tags;
     std::optional<float> d_tagged_noise[batch_size];
 };

@@ -58,6 +58,9 @@ def restart(graph):
     graph.start()
 
 
+both_pauses = pytest.mark.parametrize("pause", [relock, restart])
+
+
 def fused_chain(channel):
     return [chirpdft.modulator(), channel, chirpdft.demodulator(noise_var=1e-4)]
 
@@ -87,30 +90,31 @@ def waveform_link(form, source):
 
 
 @pytest.mark.parametrize("form", [fused_chain, staged_chain])
-def test_locking_loses_no_data_symbol(rng, form):
-    x = dense.gaussian(rng, 400 * 64)
+@both_pauses
+def test_a_pause_between_symbols_loses_none(rng, form, pause):
+    x = dense.gaussian(rng, 60 * 64)
     valve = Valve(x)
     graph, sink = waveform_link(form, valve)
     with running(graph):
-        for place in np.sort(rng.integers(1, len(x), 4)):
-            valve.let(place)
-            relock(graph)
-        valve.let(len(x))
-        rigs.wait_until(lambda: len(sink.data()) >= len(x))
+        for end in (64, 20 * 64, 37 * 64, len(x)):
+            pause(graph)
+            valve.let(end)
+            rigs.wait_until(lambda end=end: len(sink.data()) >= end)
     assert dense.relative_error(flow.data(sink), x) < 1e-3
 
 
 @pytest.mark.parametrize("form", [fused_chain, staged_chain])
-def test_a_chain_stopped_at_full_speed_is_in_step_when_started_again(rng, form):
+@both_pauses
+def test_a_chain_paused_at_full_speed_stays_in_step(rng, form, pause):
     points = chirpdft.Constellation()
     source = blocks.vector_source_c(points.map(rng.integers(0, 2, 2002)).tolist(), True)
     graph, sink = waveform_link(form, source)
-    for _ in range(3):
-        sink.reset()
-        with running(graph):
+    with running(graph):
+        for _ in range(3):
+            pause(graph)
             rigs.wait_until(lambda: sink.nitems_read(0) > 0)
-        got = flow.data(sink)
-        assert dense.relative_error(got, points.map(points.hard_bits(got))) < 1e-3
+    got = flow.data(sink)
+    assert dense.relative_error(got, points.map(points.hard_bits(got))) < 1e-3
 
 
 def test_state_and_its_tag_from_before_a_restart_are_forgotten(rng):
@@ -129,14 +133,17 @@ def test_state_and_its_tag_from_before_a_restart_are_forgotten(rng):
     np.testing.assert_allclose(flow.data(sink), wanted.ravel(), atol=1e-4)
 
 
-def test_locking_inside_a_burst_neither_adds_nor_drops_a_sample(rng):
+@both_pauses
+def test_a_pause_inside_a_burst_neither_adds_nor_drops_a_sample_that_was_read(pause):
     samples = np.concatenate(modem.transmit(PAYLOADS[:8]))
     graph, valve = gr.top_block(), Valve(samples)
-    inbox = rigs.Inbox(graph, rigs.one_block(graph, valve))
+    receiver = rigs.one_block(graph, valve)
+    inbox, step = rigs.Inbox(graph, receiver), 7001
     with running(graph):
-        for place in np.sort(rng.integers(1, len(samples), 5)):
-            valve.let(place)
-            relock(graph)
+        for end in range(step, len(samples), step):
+            valve.let(end)
+            rigs.wait_until(lambda: receiver.nitems_read(0) >= step - 1)  # it holds one back
+            pause(graph)
         valve.let(len(samples))
         rigs.wait_until(lambda: PAYLOADS[7] in inbox.payloads())
     assert [(meta["sample_offset"], data) for meta, data in inbox.packets()] == [
@@ -156,7 +163,7 @@ def post(sender, payloads):
 
 
 @pytest.mark.parametrize("form", [rigs.one_block, rigs.staged])
-@pytest.mark.parametrize("pause", [relock, restart])
+@both_pauses
 def test_a_pause_between_packets_loses_and_doubles_none(form, pause):
     graph, sender, inbox = modem_link(form)
     with running(graph):
@@ -169,24 +176,14 @@ def test_a_pause_between_packets_loses_and_doubles_none(form, pause):
     ]
 
 
-def test_locking_with_packets_in_flight_loses_and_doubles_none():
-    graph, sender, inbox = modem_link(rigs.one_block)
-    with running(graph):
-        for end in range(10, 41, 10):
-            post(sender, PAYLOADS[end - 10 : end])
-            rigs.wait_until(lambda end=end: sender.sent() > end - 10)
-            relock(graph)
-        rigs.wait_until(lambda: PAYLOADS[-1] in inbox.payloads())
-    assert inbox.payloads() == PAYLOADS
-
-
 @pytest.mark.parametrize("form", [rigs.one_block, rigs.staged])
-def test_a_restart_with_packets_in_flight_doubles_none_and_loses_no_later_one(form):
+@both_pauses
+def test_a_pause_with_packets_in_flight_doubles_none_and_loses_no_later_one(form, pause):
     graph, sender, inbox = modem_link(form)
     with running(graph):
         post(sender, PAYLOADS[:30])
         rigs.wait_until(lambda: sender.sent() > 3)
-        restart(graph)
+        pause(graph)
         post(sender, PAYLOADS[30:])
         rigs.wait_until(lambda: PAYLOADS[-1] in inbox.payloads())
     assert inbox.payloads() == sorted(set(inbox.payloads()))

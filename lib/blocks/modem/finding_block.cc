@@ -15,24 +15,19 @@ finding_block::finding_block(const modem_config& modem, const packet_rx_config& 
     set_tag_propagation_policy(TPP_DONT);
 }
 
-bool finding_block::start()
-{
-    if (d_input.replaced(detail()->input(0)))
-        d_held = 0;
-    return true;
-}
+std::uint64_t finding_block::nitems_read_so_far() const { return detail()->nitems_read(0); }
 
 int finding_block::items_needed() const
 {
     const auto reader = detail()->input(0);
     const gr::thread::scoped_lock lock(*reader->mutex());
-    return reader->done() ? 1 : 1 + d_held;
+    return reader->done() ? 1 : 1 + items_held();
 }
 
 bool finding_block::take(const void* input, int available)
 {
     const std::uint64_t first = nitems_read(0);
-    const int held = std::min(d_held, available);
+    const int held = std::min(items_held(), available);
     note_times(first + held, first + available);
     d_finder.push(static_cast<const cfloat*>(input) + held, available - held);
     d_samples += available - held;
@@ -43,10 +38,10 @@ bool finding_block::take(const void* input, int available)
     lock.unlock();
     if (last) {
         d_finder.close();
-        d_held = 0;
+        d_held.reset();
         consume(0, available);
     } else if (available > 0) {
-        d_held = 1;
+        d_held = first + available - 1;
         consume(0, available - 1);
     }
     return last;

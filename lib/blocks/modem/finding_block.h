@@ -1,7 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/buffer_watch.h"
 #include "modem/burst_finder.h"
 
 #include <gnuradio/block.h>
@@ -18,9 +17,6 @@ namespace gr::chirpdft
 /// left unconsumed until the end, which buys one more call.
 class finding_block : virtual public gr::block
 {
-public:
-    bool start() final;
-
 protected:
     finding_block(const modem_config& modem, const packet_rx_config& config);
 
@@ -43,10 +39,11 @@ private:
         double fraction;
     };
 
+    int items_held() const { return d_held == nitems_read_so_far(); }
+    std::uint64_t nitems_read_so_far() const;
     void note_times(std::uint64_t first, std::uint64_t end);
 
-    buffer_watch d_input;
-    int d_held = 0; ///< items read but not consumed
+    std::optional<std::uint64_t> d_held;
     std::int64_t d_samples = 0;
     std::deque<time_mark> d_times;
     std::vector<gr::tag_t> d_tags;

@@ -1,10 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/buffer_watch.h"
 #include "blocks/modem/messages.h"
 #include "blocks/symbol_block.h"
 #include "modem/burst_builder.h"
 
-#include <gnuradio/block_detail.h>
 #include <gnuradio/chirpdft/packet_tx.h>
 
 #include <atomic>
@@ -47,10 +45,10 @@ public:
         return d_format.burst_samples(header);
     }
 
-    /// A new stream must not open with the untagged rest of a burst.
+    /// A restart or an unlock empties the buffer, and the rest of a burst would have no length tag.
     bool start() override
     {
-        if (d_output.replaced(detail()->output(0)) && !d_builder.done()) {
+        if (!d_builder.done()) {
             d_builder.abandon();
             ++d_sent;
         }
@@ -128,7 +126,6 @@ private:
     const frame_header d_header;
     const pmt::pmt_t d_length_key, d_refused_port = pmt::mp("refused");
     const size_t d_queue_len;
-    buffer_watch d_output;
     std::deque<pmt::pmt_t> d_queue;
     std::atomic<std::uint64_t> d_accepted{0}, d_refused{0}, d_sent{0};
 };
