@@ -53,7 +53,8 @@ void try_header(const frame_format& format, unsigned first_two, std::mt19937& ra
 
 int main()
 {
-    const gr::chirpdft::frame_format format({});
+    using namespace gr::chirpdft;
+    const frame_format format({});
     std::mt19937 random;
     for (unsigned first_two = 0; first_two < 1 << 16; ++first_two)
         try_header(format, first_two, random);

@@ -199,6 +199,7 @@ def test_after_a_restart_the_stream_opens_with_a_whole_burst():
     flow.run(graph)
     head.reset()
     sink.reset()
+    pdu.finish(sender)
     flow.run(graph)
     assert (flow.offsets(sink), sender.sent()) == ([0], 2)
     np.testing.assert_allclose(flow.data(sink), modem.transmit(payloads)[1][:1000], atol=1e-6)
