@@ -7,7 +7,7 @@ import pmt
 import rigs
 from gnuradio import chirpdft, gr
 
-PACKETS, BATCH = 100_000, 500
+PACKETS, BATCH = 100_000, 100
 PACKET_BYTES = int(os.environ.get("CHIRPDFT_SOAK_BYTES", 4))
 PDUS, SEQUENCE = pmt.intern("pdus"), pmt.intern("sequence")
 
@@ -59,5 +59,6 @@ def test_no_packet_is_lost_or_doubled_and_memory_is_flat():
         graph.stop()
         graph.wait()
     assert (checker.count, receiver.header_ok(), checker.first_wrong) == (PACKETS, PACKETS, None)
-    print(f"resident: {resident[20]:.1f} MB after a tenth, {resident[-1]:.1f} MB at the end")
-    assert resident[-1] - resident[20] < 2  # the smallest leak, 32 bytes a packet, makes 2.7
+    early = resident[len(resident) // 10]
+    print(f"resident: {early:.1f} MB after a tenth, {resident[-1]:.1f} MB at the end")
+    assert resident[-1] - early < 2  # the smallest leak, 32 bytes a packet, makes 2.7
