@@ -84,6 +84,10 @@ void burst_decoder::assess(const burst_info& info, const cfloat* chips)
     d_quality.snr_db = 10 * std::log10(summary.power / noise);
     d_quality.freq_offset = info.freq_offset + summary.mean_doppler;
     d_quality.doppler_spread = summary.doppler_spread;
+    // A payload some 300 dB above its preamble overflows single precision.
+    if (!std::isfinite(d_quality.snr_db + d_quality.freq_offset + d_quality.doppler_spread +
+                       d_quality.evm))
+        d_quality = {-300, info.freq_offset, 0, 1};
 }
 
 } // namespace gr::chirpdft

@@ -74,7 +74,7 @@ void damage(dice& roll, signal& samples)
         for (size_t n = first; n < first + count; ++n)
             samples[n] = sample_at(n);
     };
-    switch (roll.below(9)) {
+    switch (roll.below(10)) {
     case 0: // an overflow
         samples.erase(begin, end);
         return;
@@ -95,6 +95,10 @@ void damage(dice& roll, signal& samples)
     case 7: // noise
         return change(
             [&](size_t n) { return samples[n] + level * cfloat(turn(roll.between(0, 1))); });
+    case 8: // from nearly nothing to nearly too much
+        for (size_t n = 0; n < samples.size(); ++n)
+            samples[n] *= n < first ? 1e-11f : 1e11f;
+        return;
     default: // a fast clock
         return change([&, rate = 1 + roll.between(0, 1e-3)](size_t n) {
             return samples[std::min<size_t>(n * rate, samples.size() - 1)];

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Messages and tags that are not what they should be."""
+"""Messages, tags and levels that are not what they should be."""
 
 import math
 
@@ -77,6 +77,20 @@ def test_malformed_time_tags_are_ignored():
     flow.run(graph)
     ((meta, payload),) = inbox.packets()
     assert (payload, "rx_time" in meta) == (b"good", False)
+
+
+def test_a_payload_that_overflows_is_reported_in_finite_figures():
+    (burst,) = modem.transmit([bytes(100)])
+    graph, receiver, failed = gr.top_block(), chirpdft.packet_rx(), blocks.message_debug()
+    graph.connect(
+        flow.source(burst * np.where(np.arange(len(burst)) < 6000, 1e-12, 1e11)), receiver
+    )
+    graph.msg_connect(receiver, "failed", failed, "store")
+    flow.run(graph)
+    meta, _ = pdu.unpack(failed.get_message(0))
+    assert all(
+        math.isfinite(meta[name]) for name in ("snr_db", "freq_offset", "doppler_spread", "evm")
+    )
 
 
 def test_malformed_noise_tags_are_ignored():
