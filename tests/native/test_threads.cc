@@ -22,7 +22,7 @@ int main()
     paths.samp_rate = modem_config{}.samp_rate;
     paths.gains = {1, 0.2};
     equalizer_config equalizing;
-    equalizing.num_taps = modem_config{}.cp_len;
+    equalizing.num_taps = paths.num_taps = modem_config{}.cp_len;
 
     const auto sender = packet_tx::make();
     const auto channel = delay_doppler_channel::make(paths);
@@ -30,16 +30,17 @@ int main()
     const auto sync = burst_sync::make();
     const auto estimator = channel_estimator::make();
     const auto equalizer = demodulator::make({}, equalizing);
+    const auto steered = demodulator::make({}, equalizing); // the other follows its tags
     const auto decoder = packet_decoder::make();
 
     const auto graph = gr::make_top_block("threads");
     graph->connect(sender, 0, channel, 0);
     graph->connect(channel, 0, receiver, 0);
-    graph->connect(channel, 1,
-                   gr::blocks::null_sink::make(channel->num_taps() * sizeof(gr_complex)), 0);
+    graph->connect(steered, 0, gr::blocks::null_sink::make(sizeof(gr_complex)), 0);
     graph->connect(channel, 0, sync, 0);
     graph->connect(sync, 0, estimator, 0);
     for (const int port : {0, 1}) {
+        graph->connect(channel, port, steered, port);
         graph->connect(estimator, port, equalizer, port);
         graph->connect(equalizer, port, decoder, port);
     }
@@ -53,7 +54,7 @@ int main()
         channel->set_noise_var(1e-5 * (turn % 3));
         channel->set_dopplers({100.0 * (turn % 2), -200});
         channel->set_max_doppler(300);
-        equalizer->set_noise_var(0.01);
+        steered->set_noise_var(0.01 * (turn % 2));
         check(equalizer->noise_var() >= 0 && channel->latency() == 0, "the getters hold");
         for (const std::uint64_t count :
              {sender->accepted(), sender->sent(), receiver->header_ok(), sync->header_ok()})
