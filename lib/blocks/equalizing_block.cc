@@ -44,6 +44,16 @@ equalizing_block::equalizing_block(const waveform& shape, int in_len, int vlen,
             d_logger->warn("{}", *warning);
 }
 
+/// A restart or an unlock empties the buffers. State taken ahead of the samples that were lost
+/// would put the two out of step for good.
+bool equalizing_block::start()
+{
+    for (state_gatherer& state : d_states)
+        state.clear();
+    std::fill_n(d_tagged_noise, batch_size, std::nullopt);
+    return true;
+}
+
 void equalizing_block::forecast(int, gr_vector_int& required)
 {
     // It asks for one missing thing at a time; a call takes whatever has come on every port.

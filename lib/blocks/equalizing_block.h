@@ -19,6 +19,7 @@ public:
     static gr::io_signature::sptr inputs(size_t vlen, const equalizer_config& config);
     static gr::io_signature::sptr outputs(const equalizer_config& config);
 
+    bool start() final;
     void forecast(int, gr_vector_int& required) final;
     int general_work(int noutput_items, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) final;

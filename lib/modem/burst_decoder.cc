@@ -21,9 +21,14 @@ constexpr double useful_gain = 0.99;
 } // namespace
 
 burst_decoder::burst_decoder(const frame_format& format, const packet_rx_config& config)
-    : d_format(format), d_passes(require_range("passes", config.passes, 1, 16)),
-      d_track(format, config), d_equalizer(format), d_codec(format)
+    : d_format(format), d_passes(checked_passes(config)), d_track(format, config),
+      d_equalizer(format), d_codec(format)
 {
+}
+
+int burst_decoder::checked_passes(const packet_rx_config& config)
+{
+    return require_range("passes", config.passes, 1, 16);
 }
 
 const packet& burst_decoder::decode(const burst_info& info, const cfloat* chips)
@@ -79,6 +84,10 @@ void burst_decoder::assess(const burst_info& info, const cfloat* chips)
     d_quality.snr_db = 10 * std::log10(summary.power / noise);
     d_quality.freq_offset = info.freq_offset + summary.mean_doppler;
     d_quality.doppler_spread = summary.doppler_spread;
+    // A payload some 300 dB above its preamble overflows single precision.
+    if (!std::isfinite(d_quality.snr_db + d_quality.freq_offset + d_quality.doppler_spread +
+                       d_quality.evm))
+        d_quality = {-300, info.freq_offset, 0, 1};
 }
 
 } // namespace gr::chirpdft

@@ -45,6 +45,16 @@ public:
         return d_format.burst_samples(header);
     }
 
+    /// A restart or an unlock empties the buffer, and the rest of a burst would have no length tag.
+    bool start() override
+    {
+        if (!d_builder.done()) {
+            d_builder.abandon();
+            ++d_sent;
+        }
+        return true;
+    }
+
     int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,
                      gr_vector_void_star& out) override
     {
@@ -91,10 +101,12 @@ private:
     bool begin_burst(int at)
     {
         // The scheduler may deliver "done" ahead of PDUs that were posted before it.
-        while (d_queue.empty() && !empty_p(key::pdus))
-            offer(delete_head_nowait(key::pdus));
-        if (d_queue.empty())
-            return false;
+        while (d_queue.empty()) {
+            const pmt::pmt_t posted = delete_head_nowait(key::pdus);
+            if (!posted)
+                return false;
+            offer(posted);
+        }
         const pmt::pmt_t message = d_queue.front();
         d_queue.pop_front();
 

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import json
 import os
 from collections.abc import Iterator
@@ -27,6 +28,8 @@ def plain(value: Any) -> Any:
 
 def write(path: Path, content: dict[str, Any]) -> None:
     path = path.resolve()
+    if path.exists() and not path.is_file():  # replacing a device or a pipe would destroy it
+        raise OSError(errno.EINVAL, "Not a regular file", str(path))
     draft = path.with_name(f".{path.name}.{os.getpid()}")
     try:
         draft.write_text(_dumps(content) + "\n")
@@ -49,6 +52,6 @@ def reading(path: Path) -> Iterator[dict[str, Any]]:
         if content["format_version"] != HEADER["format_version"]:
             raise ValueError(f"format version {content['format_version']} needs a newer release")
         yield content
-    except (ValueError, LookupError, TypeError, ArithmeticError) as error:
+    except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
         reason = f"no {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"it is not a saved simulation that can be read ({reason})") from None
