@@ -10,8 +10,8 @@ set(CMAKE_CXX_STANDARD_REQUIRED ON)
 set(CMAKE_CXX_EXTENSIONS OFF)
 add_compile_options(-Wall -Wextra)
 
-include(GNUInstallDirs)
 include(cmake/GnuradioPython.cmake)
+include(cmake/Layout.cmake)
 set(chosen_python "${PYTHON_EXECUTABLE}")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
 set(PYTHON_EXECUTABLE "${chosen_python}") # GNU Radio's package sets its own
@@ -24,6 +24,15 @@ add_subdirectory(lib)
 add_subdirectory(python)
 add_subdirectory(apps)
 
-install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
-install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
-install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/chirpdft)
+if(NOT SKBUILD)
+    install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+    install(FILES MANIFEST.yml RENAME MANIFEST-${PROJECT_VERSION}.yml
+            DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/chirpdft)
+    install(FILES LICENSE CITATION.cff README.md TYPE DOC)
+    install(DIRECTORY docs TYPE DOC)
+    include(cmake/Export.cmake)
+    include(packaging/deb/Package.cmake)
+    add_custom_target(uninstall VERBATIM
+        COMMAND ${CMAKE_COMMAND} -P "${PROJECT_SOURCE_DIR}/cmake/Uninstall.cmake")
+endif()
+install(DIRECTORY examples/ DESTINATION ${examples_dir} PATTERN __pycache__ EXCLUDE)

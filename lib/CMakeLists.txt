@@ -12,6 +12,9 @@ target_link_libraries(gnuradio-chirpdft
 # Complex products are written for speed; the kernels deal with NaN and infinity themselves.
 target_compile_options(gnuradio-chirpdft PRIVATE
     -fno-semantic-interposition -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
-set_target_properties(gnuradio-chirpdft PROPERTIES
-    VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
-install(TARGETS gnuradio-chirpdft)
+target_compile_features(gnuradio-chirpdft PUBLIC cxx_std_17)
+if(NOT SKBUILD) # a wheel cannot hold the links that a version brings
+    set_target_properties(gnuradio-chirpdft PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endif()
+install(TARGETS gnuradio-chirpdft EXPORT gnuradio-chirpdft DESTINATION ${library_dir})

@@ -1,5 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 find_package(pybind11 REQUIRED)
+execute_process(COMMAND gnuradio-config-info --pybind
+                OUTPUT_VARIABLE gnuradio_pybind11 OUTPUT_STRIP_TRAILING_WHITESPACE ERROR_QUIET)
+if(gnuradio_pybind11 AND NOT gnuradio_pybind11 VERSION_EQUAL pybind11_VERSION)
+    message(WARNING "GNU Radio was built with pybind11 ${gnuradio_pybind11}, but ${pybind11_DIR} "
+                    "has ${pybind11_VERSION}. If the import fails, set pybind11_DIR to the former.")
+endif()
 
 file(GLOB sources CONFIGURE_DEPENDS bindings/*.cc)
 pybind11_add_module(_native NO_EXTRAS ${sources})
@@ -16,13 +22,10 @@ list(REMOVE_ITEM entries __pycache__)
 foreach(entry IN LISTS entries)
     file(CREATE_LINK "${CMAKE_CURRENT_SOURCE_DIR}/chirpdft/${entry}" "${package}/${entry}" SYMBOLIC)
 endforeach()
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/grc" "${package}/grc" SYMBOLIC)
 
-if(NOT GR_PYTHON_DIR)
-    execute_process(
-        COMMAND "${PYTHON_EXECUTABLE}" -c
-            "import sys, site; print('lib/python%d.%d/' % sys.version_info[:2] + site.getsitepackages()[-1].split('/')[-1])"
-        OUTPUT_VARIABLE GR_PYTHON_DIR OUTPUT_STRIP_TRAILING_WHITESPACE)
-endif()
-set_target_properties(_native PROPERTIES INSTALL_RPATH "${CMAKE_INSTALL_FULL_LIBDIR}")
-install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/chirpdft)
-install(DIRECTORY chirpdft DESTINATION ${GR_PYTHON_DIR}/gnuradio PATTERN __pycache__ EXCLUDE)
+path_between(to_library "${package_dir}" "${library_dir}")
+set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+install(TARGETS _native DESTINATION ${package_dir})
+# The package carries its own block files: `chirpdft doctor` compares GRC's with them.
+install(DIRECTORY chirpdft/ ../grc DESTINATION ${package_dir} PATTERN __pycache__ EXCLUDE)

@@ -26,6 +26,7 @@ COMMANDS = {
     "per": "simulate the packet modem's error rate",
     "paper": "reproduce the paper, and test each of its claims",
     "bench": "measure speed beside NumPy and stock blocks",
+    "doctor": "check the installation, and say how to mend it",
 }
 
 
