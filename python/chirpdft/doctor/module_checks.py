@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import platform
 import re
+import shlex
 import sys
 from collections.abc import Iterator
 from importlib.machinery import EXTENSION_SUFFIXES
@@ -16,6 +17,7 @@ from .report import Finding
 
 CHECKS = ("interpreter", "pybind11", "import", "simd", "loopback")
 _REBUILD = "Delete the build folder, then build and install the module again"
+_REMOVE_NUMPY = f"{shlex.quote(sys.executable)} -m pip uninstall numpy"
 
 
 def examine() -> Iterator[Finding]:
@@ -25,6 +27,11 @@ def examine() -> Iterator[Finding]:
     except ProbeError as error:
         yield _no_gnuradio(str(error))
         return
+    numpy, own_numpy = gnuradio["numpy"], gnuradio["own_numpy"]
+    if own_numpy and numpy.split(".")[0] != own_numpy.split(".")[0]:
+        detail = f"NumPy {numpy} hides GNU Radio's {own_numpy}"
+        yield Finding("interpreter", "fault", detail, _REMOVE_NUMPY)
+        return
     python = f"{sys.executable} (Python {platform.python_version()})"
     extension = PACKAGE / f"_native{EXTENSION_SUFFIXES[0]}"
     if not extension.exists():
@@ -32,7 +39,7 @@ def examine() -> Iterator[Finding]:
         detail = f"{python} needs {extension}; found {built}"
         yield Finding("interpreter", "fault", detail, f"{_REBUILD}, with this Python.")
         return
-    versions = f"GNU Radio {gnuradio['version']}, NumPy {gnuradio['numpy']}"
+    versions = f"GNU Radio {gnuradio['version']}, NumPy {numpy}"
     yield Finding("interpreter", "ok", f"{python}, {versions}")
 
     ours, theirs = _pybind11_abi(extension), _pybind11_abi(Path(gnuradio["extension"]))
@@ -65,9 +72,7 @@ def simd(target: str) -> Finding:
 
 
 def _no_gnuradio(error: str) -> Finding:
-    remedy = interpreters.remedy()
-    if "numpy" in error.lower() or "_ARRAY_API" in error:
-        remedy = f"Remove the NumPy that hides GNU Radio's: {sys.executable} -m pip uninstall numpy"
+    remedy = _REMOVE_NUMPY if "numpy.core" in error else interpreters.remedy()
     detail = f"{sys.executable} cannot import GNU Radio: {error}"
     return Finding("interpreter", "fault", detail, remedy)
 

@@ -4,24 +4,28 @@
 from __future__ import annotations
 
 import importlib
+import importlib.metadata
 import importlib.util
 import json
 import random
 import site
 import sys
+from pathlib import Path
 from typing import Any
 
 PACKETS = 4
 
 
 def gnuradio() -> dict[str, Any]:
-    import numpy as np
-    from gnuradio import gr
-
+    gr = importlib.import_module("gnuradio.gr")
+    beside = importlib.metadata.distributions(
+        name="numpy", path=[str(Path(gr.__path__[0]).parents[1])]
+    )
     return {
         "version": gr.version(),
-        "numpy": np.__version__,
-        "extension": importlib.import_module("gnuradio.gr.gr_python").__file__,
+        "numpy": importlib.import_module("numpy").__version__,
+        "own_numpy": next((each.version for each in beside), None),
+        "extension": gr.gr_python.__file__,
     }
 
 
@@ -76,6 +80,13 @@ def loopback() -> int:
     return len(set(payloads) & set(modem.receive(channel.apply(samples)).payloads))
 
 
+def _main(name: str, *folders: str) -> None:
+    sys.path[:0] = [folder for folder in folders if folder not in sys.path]
+    try:
+        print("\n" + json.dumps(globals()[name]()))
+    except ImportError as error:
+        raise error.__cause__ or error from None  # pybind11 says only "initialization failed"
+
+
 if __name__ == "__main__":
-    sys.path[:0] = [folder for folder in sys.argv[2:] if folder not in sys.path]
-    print("\n" + json.dumps(globals()[sys.argv[1]]()))
+    _main(*sys.argv[1:])
