@@ -96,7 +96,7 @@ def run(args: argparse.Namespace) -> Outcome:
     runs = {kind: [_send(kind, db, args.seed, card) for db in _EBN0_DB] for kind in _KINDS}
     ber = {kind: [each[0] for each in runs[kind]] for kind in _KINDS}
     _draw(ber, {kind: runs[kind][_EBN0_DB.index(_SHOWN_DB)][1] for kind in _KINDS}, path)
-    ber["bound"] = diversity_bound(_EBN0_DB).tolist()
+    ber["bound"] = list(map(float, diversity_bound(_EBN0_DB)))
 
     sent, received = path.with_name("sent.png"), path.with_name("received.png")
     image.imsave(sent, card)

@@ -55,7 +55,9 @@ def random_dopplers(paths: int, effort: Effort, seed: int) -> NDArray[np.float64
 
 def union_bound(case: Case, levels: ArrayLike, effort: Effort, seed: int) -> list[float]:
     dopplers = random_dopplers(case.paths, effort, seed)
-    return analysis.union_bound(case.waveform(), levels, dopplers, case.modulation).tolist()
+    return list(
+        map(float, analysis.union_bound(case.waveform(), levels, dopplers, case.modulation))
+    )
 
 
 def diversity(case: Case, dopplers: ArrayLike, chirp_rate: float | None = None) -> float:
@@ -158,5 +160,7 @@ def papr(case: Case, pulse: str, symbols: int, seed: int) -> list[Row]:
     fixed |= _quantile("papr_db", values, PAPR_SHARE)
     return [
         fixed | {"level_db": level, "share_above": float(np.mean(values > level))}
-        for level in _PAPR_LEVELS_DB[: np.searchsorted(_PAPR_LEVELS_DB, values.max()) + 1].tolist()
+        for level in map(
+            float, _PAPR_LEVELS_DB[: np.searchsorted(_PAPR_LEVELS_DB, values.max()) + 1]
+        )
     ]

@@ -17,7 +17,7 @@ class Oscillator:
     def __init__(self, frequency: float) -> None:
         self._frequency = frequency
         self._cycles = 0.0
-        self._table = np.empty(0, np.complex64)
+        self._table: Complex = np.empty(0, np.complex64)
 
     def take(self, count: int) -> Complex:
         if count > len(self._table):

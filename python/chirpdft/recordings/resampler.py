@@ -37,7 +37,7 @@ def resample(chunks: Iterable[Complex], step: float, delay: float = 0.0) -> Iter
     """
     blocks = _BlockInterpolator(step)
     first = -blocks.reach - 1  # the index of held[0]
-    held = np.zeros(-first, np.complex64)
+    held: Complex = np.zeros(-first, np.complex64)
     done = 0
 
     def until(instant: float) -> Iterator[Complex]:

@@ -87,7 +87,10 @@ class Link:
             )
         except (TypeError, ValueError):
             raise ValueError(f"seed is {seed!r}: it must be integers from 0") from None
-        rng, kernel = np.random.default_rng(seeds[0]), self._kernel(seeds[1:].tolist(), variance)
+        rng, kernel = (
+            np.random.default_rng(seeds[0]),
+            self._kernel([*map(int, seeds[1:])], variance),
+        )
         # A multiple of 32 draws takes whole words from the generator, so the cuts leave no trace.
         step = 32 * max(1, _SAMPLES_IN_CALL // (32 * self.waveform.fft_len * self.users))
         for start in range(0, draws, step):
@@ -139,7 +142,7 @@ class Link:
 
 
 def _plain(channel: Mapping[str, Any]) -> dict[str, Any]:
-    values = {name: np.asarray(value).tolist() for name, value in channel.items()}
+    values: dict[str, Any] = {name: np.asarray(value).tolist() for name, value in channel.items()}
     if "gains" in values:
         values["gains"] = [[complex(gain).real, complex(gain).imag] for gain in values["gains"]]
     return values

@@ -20,14 +20,14 @@ _SPECTRUM_BINS, _DOPPLER_BINS = 256, 256
 _MAP_DEPTH_DB = 30
 
 
-def delay_doppler(taps: Complex) -> NDArray[np.float64]:
+def delay_doppler(taps: Complex) -> NDArray[np.floating[Any]]:
     """(symbols, taps) to power at (Doppler, tap), from minus half the symbol rate up."""
     window = np.hanning(len(taps) + 2)[1:-1, None]
     bins = max(_DOPPLER_BINS, len(taps))
     return abs(np.fft.fftshift(np.fft.fft(taps * window, bins, axis=0), axes=0)) ** 2
 
 
-def _decibels(power: NDArray[np.float64]) -> NDArray[np.float64]:
+def _decibels(power: NDArray[np.floating[Any]]) -> NDArray[np.floating[Any]]:
     return 10 * np.log10(np.maximum(power, 1e-20))
 
 
