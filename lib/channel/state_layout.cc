@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/state_layout.h"
 
+#include <cstdint>
+
 #define HWY_TARGET_INCLUDE "channel/state_layout.cc"
 #include "simd/foreach_target.h"
 
