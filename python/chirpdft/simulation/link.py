@@ -87,10 +87,8 @@ class Link:
             )
         except (TypeError, ValueError):
             raise ValueError(f"seed is {seed!r}: it must be integers from 0") from None
-        rng, kernel = (
-            np.random.default_rng(seeds[0]),
-            self._kernel([*map(int, seeds[1:])], variance),
-        )
+        rng = np.random.default_rng(seeds[0])
+        kernel = self._kernel(list(map(int, seeds[1:])), variance)
         # A multiple of 32 draws takes whole words from the generator, so the cuts leave no trace.
         step = 32 * max(1, _SAMPLES_IN_CALL // (32 * self.waveform.fft_len * self.users))
         for start in range(0, draws, step):
