@@ -91,6 +91,11 @@ def test_a_numpy_that_hides_gnuradios_is_named(copy, source):
     assert re.match("interpreter: .* -> .* pip uninstall numpy", copy.fault("module"))
 
 
+def test_a_broken_gnuradio_is_not_blamed_on_the_python(copy):
+    copy.hide("gnuradio", "raise ImportError('libvolk.so: cannot open shared object file')")
+    assert re.match("interpreter: .*libvolk.* -> Install GNU Radio again", copy.fault("module"))
+
+
 def test_a_build_for_another_python_is_named(copy):
     copy.extension.rename(copy.package / "_native.cpython-39-x86_64-linux-gnu.so")
     assert re.match("interpreter: .* found _native.cpython-39", copy.fault("module"))

@@ -72,7 +72,12 @@ def simd(target: str) -> Finding:
 
 
 def _no_gnuradio(error: str) -> Finding:
-    remedy = _REMOVE_NUMPY if "numpy.core" in error else interpreters.remedy()
+    if "multiarray" in error:
+        remedy = _REMOVE_NUMPY
+    elif error.startswith("ModuleNotFoundError"):
+        remedy = interpreters.remedy()
+    else:
+        remedy = "Install GNU Radio again, and check LD_LIBRARY_PATH for another's libraries."
     detail = f"{sys.executable} cannot import GNU Radio: {error}"
     return Finding("interpreter", "fault", detail, remedy)
 
