@@ -91,7 +91,8 @@ class Link:
         errors = np.empty((draws, self.users), np.int64)
         variance = noise_var(ebn0_db, self.modulation)
         seeds = _seed_sequence(seed).generate_state(1 + self.antennas * self.users, np.uint64)
-        rng, kernel = np.random.default_rng(seeds[0]), self._kernel(seeds[1:].tolist(), variance)
+        rng = np.random.default_rng(seeds[0])
+        kernel = self._kernel(list(map(int, seeds[1:])), variance)
         # A multiple of 32 draws takes whole words from the generator, so the cuts leave no trace.
         step = 32 * max(1, _SAMPLES_IN_CALL // (32 * self.waveform.fft_len * self.users))
         for start in range(0, draws, step):
@@ -157,7 +158,7 @@ def _check_keywords(name: str, keywords: Any, reserved: Sequence[str]) -> None:
 
 
 def _plain(channel: Mapping[str, Any]) -> dict[str, Any]:
-    values = {name: np.asarray(value).tolist() for name, value in channel.items()}
+    values: dict[str, Any] = {name: np.asarray(value).tolist() for name, value in channel.items()}
     if "gains" in values:
         values["gains"] = [[complex(gain).real, complex(gain).imag] for gain in values["gains"]]
     return values
