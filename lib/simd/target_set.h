@@ -9,6 +9,10 @@
 #define HWY_DISABLED_TARGETS                                                                       \
     ~(HWY_AVX3 | HWY_AVX2 | HWY_NEON | HWY_NEON << 1 | HWY_EMU128 | HWY_SCALAR)
 
+// Plain C++ means HWY_SCALAR. HWY_EMU128, the default from GCC 14 on, takes x / 0 for 0, and the
+// detectors need infinity to erase a symbol.
+#define HWY_BROKEN_EMU128 1
+
 // Every 64-bit ARM has NEON, so it needs no target attribute; and GCC would leave one off our
 // structs' implicit constructors, which then could not inline those of their vectors.
 #if defined(__aarch64__)
