@@ -74,7 +74,7 @@ def burst(payload, sequence=0, modulation="qpsk", coding="1/2", version=1, **num
 
 
 def assert_proportional(got, wanted):
-    scale = np.linalg.norm(got) / np.linalg.norm(wanted)
+    scale = np.linalg.norm(got.astype(np.complex128)) / np.linalg.norm(wanted)
     np.testing.assert_allclose(got, scale * wanted, atol=1e-5)
 
 
