@@ -44,12 +44,14 @@ public:
     void build(const symbol_batch& in, size_t symbol, size_t antenna, planes& terms,
                size_t first_row)
     {
+        const size_t next = std::min(symbol + 1, in.symbols - 1);
         for (size_t user = 0; user < d_users; ++user)
             for (size_t l = 0; l < d_taps; ++l) {
-                load_tap(in.taps_of(symbol, antenna, user, l), user, l);
+                load_tap(in.taps_of(symbol, antenna, user, l), in.taps_of(next, antenna, user, l),
+                         user, l);
                 complete(a(user, l), l, d_taps - 1 - l);
             }
-        load_samples(in.samples_of(symbol, antenna));
+        load_samples(in.samples_of(symbol, antenna), in.samples_of(next, antenna));
         complete(r(), 0, d_taps - 1);
 
         const size_t next_tap = d_rows.row_stride();
@@ -74,14 +76,24 @@ private:
     split_ptr a(size_t user, size_t l) { return d_rows[user * d_taps + l]; }
     split_ptr r() { return d_rows[d_users * d_taps]; }
 
-    HWY_INLINE void load_tap(const cfloat* tap, size_t user, size_t l)
+    /// The CPU's own prefetcher rests while a symbol is worked on, and then starts late.
+    HWY_INLINE static void fetch_ahead(const cfloat* values)
+    {
+        constexpr size_t in_cache_line = 64 / sizeof(cfloat);
+        for (size_t i = 0; i < lanes; i += in_cache_line)
+            __builtin_prefetch(values + i, 0, 2);
+    }
+
+    HWY_INLINE void load_tap(const cfloat* tap, const cfloat* next, size_t user, size_t l)
     {
         const split_ptr row = a(user, l), gain = d_gains[user];
         const size_t length = d_fft_len, from_prefix = std::min(l, length);
         // The last vector is moved back to end with the row, where the row is long enough.
         const size_t count = length - from_prefix;
-        for (size_t j = 0; j + lanes < count; j += lanes)
+        for (size_t j = 0; j + lanes < count; j += lanes) {
+            fetch_ahead(next + j);
             store(load(tap + l + j) * load(gain + j), row + j);
+        }
         if (const size_t j = count - std::min(count, lanes); count > 0)
             store(load(tap + l + j, count - j) * load(gain + j), row + j);
 
@@ -90,12 +102,14 @@ private:
             row.set(j < length ? j : j - length, tap[n] * prefix_gain[l - n]);
     }
 
-    HWY_INLINE void load_samples(const cfloat* samples)
+    HWY_INLINE void load_samples(const cfloat* samples, const cfloat* next)
     {
         const split_ptr row = r();
         const size_t length = d_fft_len;
-        for (size_t n = 0; n < length; n += lanes)
+        for (size_t n = 0; n < length; n += lanes) {
+            fetch_ahead(next + n);
             store(load(samples + n, length - n), row + n);
+        }
     }
 
     /// Projects a row that is received `delay` late onto the user's own comb, if the receiver does

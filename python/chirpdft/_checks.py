@@ -32,6 +32,8 @@ def as_array(name: str, value: ArrayLike, dtype: DTypeLike, ndim: int = 0) -> ND
         raise TypeError(f"{name} holds {array.dtype}: it must hold {wanted}")
     if array.ndim < ndim:
         raise ValueError(f"{name} has shape {array.shape}: it needs at least {ndim} axes")
+    if array.dtype == dtype and array.flags.aligned:
+        return array
     with np.errstate(over="ignore"):
         return np.require(array, dtype, "A")
 

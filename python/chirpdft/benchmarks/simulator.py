@@ -59,6 +59,6 @@ def beside_dense(repeats: int) -> Iterator[Comparison]:
 
 def two_workers(repeats: int) -> Iterator[Comparison]:
     rates = median_rates(
-        [_simulating(6 * 10**7, workers) for workers in (2, 1)], repeats, time.perf_counter
+        [_simulating(10**8, workers) for workers in (2, 1)], repeats, time.perf_counter
     )
     yield Comparison("BER simulation, 2 workers", "1 worker", "bits/s", *rates)
