@@ -1,7 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import signal
+
 import numpy as np
 import pytest
 from gnuradio import chirpdft
+
+
+# A shell starts background jobs with SIGINT ignored, which the commands under test would inherit.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
 @pytest.fixture(autouse=True, scope="session")

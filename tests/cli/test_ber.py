@@ -70,7 +70,10 @@ def test_the_same_command_resumes_after_an_interruption(tmp_path, monkeypatch, s
                 time.sleep(0.02)
         finally:
             (os.killpg if stop == signal.SIGINT else os.kill)(process.pid, stop)
-        out, err = process.communicate(timeout=30)  # returns only once the workers have gone too
+        try:
+            out, err = process.communicate(timeout=30)  # waits for the workers to go too
+        finally:
+            process.kill()
         assert now > kept
         assert (b"unfinished" in out, err) == (stop == signal.SIGINT, b"")
         kept = draws_kept()
