@@ -5,7 +5,6 @@ import numpy as np
 import pytest
 from gnuradio import chirpdft
 
-
 # A shell starts background jobs with SIGINT ignored, which the commands under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
 
