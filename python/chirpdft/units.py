@@ -6,6 +6,9 @@ from __future__ import annotations
 from ._checks import number
 from .constellation import Constellation
 
+#: The modem's default, in samples a second.
+SAMP_RATE = 7.68e6
+
 _SPEED_OF_LIGHT = 299_792_458.0
 
 

@@ -18,7 +18,7 @@ from .. import Channel, Waveform, modem, plotting
 from ..analysis import diversity_bound
 from ..loopback import Loopback
 from ..modem import impairments
-from ..modem.error_rate import SAMP_RATE
+from ..units import SAMP_RATE
 from .common import Outcome, count, option, output_folder, table
 
 _KINDS = ("chirped", "dft-s-ofdm")

@@ -7,8 +7,8 @@ import argparse
 from typing import Any
 
 from .._checks import integer, number
+from ..units import SAMP_RATE
 from .common import option, quantity, size
-from .recording_options import SAMP_RATE
 
 
 def add_numerology_options(parser: argparse.ArgumentParser) -> None:

@@ -12,9 +12,8 @@ from typing import Any
 from .._checks import Complex
 from ..recordings import Reader, convert, open_reader
 from ..recordings.conversion import positive_rate
+from ..units import SAMP_RATE
 from .common import option, quantity
-
-SAMP_RATE = 7.68e6
 
 
 def add_reader_options(parser: argparse.ArgumentParser) -> Any:

@@ -11,11 +11,11 @@ import numpy as np
 
 from .._checks import Complex
 from ..channel import Channel
+from ..units import SAMP_RATE
 from . import arrays, impairments, stock_ofdm
 from .genie import Genie
 
 RECEIVERS = ("packet_rx", "genie", "ofdm_rx")
-SAMP_RATE = 7.68e6
 
 
 @dataclasses.dataclass(frozen=True)
