@@ -118,7 +118,11 @@ def run(args: argparse.Namespace) -> Outcome:
         if args.record:
             writer = stack.enter_context(
                 open_writer(
-                    args.record, rate=signal.samp_rate, frequency=centre, description="chirpdft rx"
+                    args.record,
+                    rate=signal.samp_rate,
+                    frequency=centre,
+                    description="chirpdft rx",
+                    modem=numerology,
                 )
             )
         if args.estimates:

@@ -5,12 +5,13 @@ from __future__ import annotations
 
 import json
 import sqlite3
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import IO, Any
 
 from .. import __version__
 from .._checks import integer, number
 from ._optional import sigmf
+from .extension import global_fields
 
 _MOST_HZ = 1e12  # the bound in the SigMF schema
 _MOST_SAMPLES = 2**63 - 1
@@ -19,11 +20,18 @@ _MOST_SAMPLES = 2**63 - 1
 class MetaFile:
     """Annotations wait in a temporary database, which sorts millions in a few megabytes."""
 
-    def __init__(self, rate: float, frequency: float | None, description: str) -> None:
+    def __init__(
+        self,
+        rate: float,
+        frequency: float | None,
+        description: str,
+        modem: Mapping[str, Any] | None,
+    ) -> None:
         fields = {
             "core:datatype": "cf32_le",
             "core:sample_rate": number("rate", rate, 0, _MOST_HZ),
             "core:recorder": f"gr-chirpdft {__version__}",
+            **global_fields(modem),
         }
         if description:
             fields["core:description"] = description

@@ -9,6 +9,8 @@ import math
 import re
 from typing import Any, NamedTuple
 
+from .extension import read_modem
+
 
 class Capture(NamedTuple):
     """A run of samples without a gap or a retune."""
@@ -40,11 +42,12 @@ class Metadata:
     trailing_bytes: int
     captures: list[Capture]
     annotations: list[Annotation]
+    modem: dict[str, Any] | None
 
 
 def parse_metadata(name: str, data: bytes) -> Metadata:
     try:
-        return _interpret(_load(data))
+        return _interpret(name, _load(data))
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{name!r} is not valid SigMF metadata: {error}") from None
 
@@ -57,7 +60,7 @@ def _load(data: bytes) -> Any:
         return json.loads(data.decode(errors="replace"))
 
 
-def _interpret(document: Any) -> Metadata:
+def _interpret(name: str, document: Any) -> Metadata:
     if not isinstance(document, dict) or not isinstance(document.get("global"), dict):
         raise ValueError("it has no 'global' object")
     fields = document["global"]
@@ -92,6 +95,7 @@ def _interpret(document: Any) -> Metadata:
             Annotation(start(each), _index(each, "sample_count"), _text(each, "label"))
             for each in notes
         ],
+        modem=read_modem(name, fields),
     )
 
 

@@ -7,7 +7,9 @@ import contextlib
 import io
 import os
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 from .archive import ARCHIVE_SUFFIXES
 from .conversion import positive_rate
@@ -99,10 +101,12 @@ def open_writer(
     frequency: float | None = None,
     description: str = "",
     stdout: int = 1,
+    modem: Mapping[str, Any] | None = None,
 ) -> Writer:
     """SigMF for x.sigmf-meta, x.sigmf-data and x.sigmf, else raw; "-" is descriptor `stdout`.
 
-    The samples are cf32_le.
+    The samples are cf32_le. SigMF also keeps the numerology among `modem`, the keywords of a
+    packet block or a reader's `modem`.
     """
     rate = positive_rate("rate", rate)
     if name == "-":
@@ -112,9 +116,9 @@ def open_writer(
     path = Path(name)
     if path.suffix in (META, DATA):
         meta_path, data_path = written_paths(name)
-        return PairWriter(meta_path, data_path, MetaFile(rate, frequency, description))
+        return PairWriter(meta_path, data_path, MetaFile(rate, frequency, description, modem))
     if path.suffix == ".sigmf":
-        return ArchiveWriter(path, MetaFile(rate, frequency, description))
+        return ArchiveWriter(path, MetaFile(rate, frequency, description, modem))
     misleading = path.name.lower().endswith(ARCHIVE_SUFFIXES + WAV_SUFFIXES)
     if misleading or format_of_extension(path) not in (None, CF32):
         raise ValueError(

@@ -9,7 +9,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 from .._checks import Complex
 from .formats import SampleFormat
@@ -29,6 +29,7 @@ class Source:
     rate: float | None = None
     captures: Sequence[Capture] = ()
     annotations: Sequence[Annotation] = ()
+    modem: dict[str, Any] | None = None
 
 
 class Reader:
@@ -47,6 +48,12 @@ class Reader:
         self.full_scale = source.full_scale
         self.captures = source.captures
         self.annotations = source.annotations
+        #: The numerology that the recording states, as keywords of `packet_rx`, or None.
+        self.modem = source.modem
+        if self.modem and "samp_rate" in self.modem and source.rate and source.rate != rate:
+            # Relabelling the samples' rate leaves the samples in a chip as they are.
+            scaled = rate * (self.modem["samp_rate"] / source.rate)
+            self.modem = {**self.modem, "samp_rate": scaled}
         self._chunks = source.chunks
         self._files = files
 

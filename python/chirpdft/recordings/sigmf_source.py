@@ -76,6 +76,7 @@ def _source(
         metadata.rate,
         metadata.captures,
         metadata.annotations,
+        metadata.modem,
     )
 
 
