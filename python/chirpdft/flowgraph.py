@@ -12,6 +12,7 @@ from gnuradio import gr
 from numpy.typing import NDArray
 
 WORK_DONE = -1
+POLL_S = 0.1
 
 
 class GuardedBlock(gr.sync_block):
@@ -69,6 +70,7 @@ def run(
 
     It raises the `error` of any block in `guarded`.
     Unlike `top_block.run`, this lets Ctrl-C through, after stopping the flowgraph.
+    A flowgraph with a radio needs `Radio.run` instead.
     """
     graph.start()
     finished = threading.Event()
@@ -79,11 +81,15 @@ def run(
 
     threading.Thread(target=wait, daemon=True).start()
     try:
-        while not (finished.wait(0.1) or poll() or any(block.error for block in guarded)):
+        while not (finished.wait(POLL_S) or poll() or any(block.error for block in guarded)):
             pass
     finally:
         graph.stop()
         finished.wait()
+    raise_first_error(guarded)
+
+
+def raise_first_error(guarded: Sequence[Any]) -> None:
     for block in guarded:
         if block.error:
             raise block.error

@@ -10,6 +10,7 @@ import json
 import os
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import pytest
@@ -46,11 +47,14 @@ class Bench:
         self._stack.callback(process.kill)
         return process
 
-    def start(self, command, driver, *options, freq="2.4G", **device):
-        """`chirpdft tx` or `rx`. The keywords are the loopback device's arguments."""
+    def name(self, command, driver, **device):
         device = {"driver": "loopback", "air": "air", "log": f"{command}.log", **device}
         address = ",".join(f"{key}={value}" for key, value in device.items())
-        name = f"uhd:type=soapy,{address}" if driver == "uhd" else f"soapy:{address}"
+        return f"uhd:type=soapy,{address}" if driver == "uhd" else f"soapy:{address}"
+
+    def start(self, command, driver, *options, freq="2.4G", **device):
+        """`chirpdft tx` or `rx`. The keywords are the loopback device's arguments."""
+        name = self.name(command, driver, **device)
         place = ["--to" if command == "tx" else "--from", name] + ["--freq", freq] * bool(freq)
         return self.spawn(*PREFIX, command, *place, *options, "--json")
 
@@ -71,6 +75,18 @@ class Bench:
         assert (out, errors.count("chirpdft"), errors.count("Traceback")) == ("", 1, 0), errors
         return errors[errors.index("chirpdft") :].splitlines()[0]
 
+    def shared_air(self):
+        """Device arguments that put a sender and a receiver on one air, in real time."""
+        (self.folder / "air").touch()
+        return {"paced": 1, "epoch": time.monotonic()}
+
+    def await_log(self, command, name):
+        """Returns once the device has logged `name`, such as `streaming` or `fault`."""
+        deadline = time.monotonic() + TIMEOUT_S
+        while not ((self.folder / f"{command}.log").exists() and self.logged(command, name)):
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+
     def logged(self, command, name):
         """The values that the device was given for one setting."""
         lines = map(str.split, (self.folder / f"{command}.log").read_text().splitlines())
@@ -88,7 +104,7 @@ def plugins():
     if not (library := folder / "libloopback.so").exists():
         folder.mkdir(parents=True, exist_ok=True)
         draft = folder / f"draft{os.getpid()}"
-        flags = ["-std=c++17", "-O3", "-shared", "-fPIC"]
+        flags = ["-std=c++17", "-O2", "-shared", "-fPIC"]
         subprocess.run(["c++", *flags, SOURCE, "-o", draft, "-lSoapySDR"], check=True)
         draft.rename(library)
     return folder

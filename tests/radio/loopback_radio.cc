@@ -1,19 +1,43 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A SoapySDR device, driver=loopback, whose air is a file or a FIFO of complex floats. gr-soapy
-// opens it directly, and gr-uhd through uhd-soapysdr. No clock paces the samples, so that a test
-// gives one result on any machine. Once the air has ended, the receiver hears only its own noise.
+// opens it directly, and gr-uhd through uhd-soapysdr. Once the air has ended, the receiver hears
+// only its own noise. Receive gain above 30 dB amplifies, and I and Q clip at 1.
 //
 //   air=PATH         where samples go to and come from
-//   log=PATH         gets a line for each setting, and for each burst its length and time
+//   log=PATH         gets a line for each setting, each burst's length and time, `streaming`,
+//                    `underrun` and `fault`
+//
+// By default no clock paces the air, so that a test gives one result on any machine.
+//   paced=1          samples pass in real time
+//   fifo=N           the samples that it buffers; beyond them it underruns or overflows
+//                    [65536 to send, no limit to receive]
+//   epoch=SECONDS    the air is a file whose first sample belongs to this CLOCK_MONOTONIC time. Two
+//                    devices can share it: the receiver hears what is being sent at that moment
+//
+// What kind of radio it is:
 //   master=HZ        rates are this over a whole number
-//   overflow=N       drops `lose` samples after the first N
-//   underrun=K       the Kth burst, from 0, reports an underrun
-//   late=K           the Kth burst, if it is timed, reports a time error and is dropped
 //   no_clock=1       has no hardware time
+//   no_events=1      reports nothing about what it sends
+//   amp=1            has an RF amplifier that a gain above 51 dB turns on, as a HackRF has
+//   filters=1        has only a few analog bandwidths, as a HackRF has
+//   no_shift=1       has no digital frequency shift, and so takes no LO offset
+//   no_offset=1      takes an LO offset and ignores it, as a LimeSDR does
+//
+// Faults. N counts the samples sent or received, and K the bursts from 0.
 //   absent=1         is not found
 //   unlocked=1       does not lock to an external reference
-//
-// Receive gain above 30 dB amplifies, and I and Q clip at 1.
+//   no_pps=1         gets no pulse per second
+//   fail_setup=1     throws when its stream is set up
+//   overflow=N       drops `lose` samples, and reports it
+//   skip=N           drops `lose` samples, which only its timestamps show
+//   silent=1         does not report an overflow of `fifo`
+//   underrun=K       that burst reports an underrun
+//   late=K           that burst, if it is timed, is dropped with a time error for each transport
+//                    packet, and so are the next `lates` - 1
+//   die=N            from then on, reads and writes return STREAM_ERROR
+//   stall=N          ... time out
+//   hang=N           ... never return
+//   unplug=N         ... throw, and so does stopping the stream
 #include <SoapySDR/Device.hpp>
 #include <SoapySDR/Registry.hpp>
 
@@ -44,11 +68,25 @@ using SoapySDR::RangeList;
 using SoapySDR::Stream;
 using std::chrono::microseconds;
 
+constexpr size_t mtu = 8192, transport_packet = 2040;
+
+double monotonic_seconds()
+{
+    using namespace std::chrono;
+    return duration<double>(steady_clock::now().time_since_epoch()).count();
+}
+
+void sleep_seconds(double seconds)
+{
+    std::this_thread::sleep_for(std::chrono::duration<double>(seconds));
+}
+
 class loopback final : public SoapySDR::Device
 {
 public:
     explicit loopback(const Kwargs& args)
-        : d_args(args), d_log(text("log"), std::ios::app), d_overflow_at(number("overflow"))
+        : d_args(args), d_log(text("log"), std::ios::app),
+          d_gap_at(std::max(number("overflow"), number("skip")))
     {
         d_log.precision(12);
     }
@@ -64,7 +102,7 @@ public:
     names listSensors() const override { return {"ref_locked"}; }
     std::string readSensor(const std::string&) const override
     {
-        return d_args.count("unlocked") ? "false" : "true";
+        return has("unlocked") ? "false" : "true";
     }
     SoapySDR::ArgInfo getSensorInfo(const std::string&) const override
     {
@@ -73,15 +111,39 @@ public:
         return info;
     }
 
-    names listGains(int, size_t) const override { return {"PGA"}; }
-    Range getGainRange(int, size_t, const std::string&) const override { return {0, 60}; }
-    double getGain(int way, size_t, const std::string&) const override { return d_gain[way]; }
-    void setGain(int way, size_t, const std::string&, double gain) override
+    names listGains(int, size_t) const override
     {
-        log("gain", d_gain[way] = gain);
+        return has("amp") ? names{"AMP", "PGA"} : names{"PGA"};
     }
+    Range getGainRange(int, size_t, const std::string& part) const override
+    {
+        return part == "AMP" ? Range(0, 14, 14) : has("amp") ? Range(0, 102, 2) : Range(0, 60);
+    }
+    double getGain(int way, size_t, const std::string& part) const override
+    {
+        return part == "AMP" ? d_amp : d_gain[way];
+    }
+    void setGain(int way, size_t, const std::string& part, double gain) override
+    {
+        part == "AMP" ? log("amp", d_amp = gain) : log("gain", d_gain[way] = gain);
+    }
+    void setGain(int way, size_t, double gain) override
+    {
+        if (has("amp"))
+            setGain(way, 0, "AMP", gain > 51 ? 14 : 0);
+        setGain(way, 0, "PGA", gain - d_amp);
+    }
+    bool hasGainMode(int way, size_t) const override { return way == SOAPY_SDR_RX && !has("amp"); }
+    void setGainMode(int, size_t, bool automatic) override { log("agc", automatic); }
 
-    names listFrequencies(int, size_t) const override { return {"RF", "BB"}; }
+    names listFrequencies(int, size_t) const override
+    {
+        return has("no_shift") ? names{"RF"} : names{"RF", "BB"};
+    }
+    void setFrequency(int way, size_t, double hz, const Kwargs& args) override
+    {
+        Device::setFrequency(way, 0, hz, has("no_offset") ? Kwargs{} : args);
+    }
     RangeList getFrequencyRange(int, size_t, const std::string& part) const override
     {
         return {part == "RF" ? Range(70e6, 6e9) : Range(-20e6, 20e6)};
@@ -96,7 +158,14 @@ public:
         log(part, d_freq[way][part == "BB"] = std::clamp(hz, range.minimum(), range.maximum()));
     }
 
-    RangeList getBandwidthRange(int, size_t) const override { return {{2e5, 56e6}}; }
+    RangeList getBandwidthRange(int, size_t) const override
+    {
+        return has("filters") ? RangeList{{5e6, 5e6}, {8e6, 8e6}, {28e6, 28e6}}
+                              : RangeList{{2e5, 56e6}};
+    }
+    double getBandwidth(int, size_t) const override { return d_bandwidth; }
+    void setBandwidth(int, size_t, double hz) override { log("bandwidth", d_bandwidth = hz); }
+
     RangeList getSampleRateRange(int, size_t) const override { return {{1e5, 61.44e6}}; }
     double getSampleRate(int way, size_t) const override { return d_rate[way]; }
     void setSampleRate(int way, size_t, double rate) override
@@ -105,20 +174,35 @@ public:
         log("rate", d_rate[way] = master > 0 ? master / std::round(master / rate) : rate);
     }
 
-    bool hasHardwareTime(const std::string&) const override { return !d_args.count("no_clock"); }
-    long long getHardwareTime(const std::string&) const override
+    /// The pulse per second comes at each whole second of the monotonic clock.
+    bool hasHardwareTime(const std::string&) const override { return !has("no_clock"); }
+    long long getHardwareTime(const std::string& what) const override
     {
-        return std::chrono::nanoseconds(std::chrono::steady_clock::now() - d_opened).count();
+        const double now = monotonic_seconds();
+        if (what == "PPS" && has("no_pps"))
+            return 0;
+        const auto& [since, ns] = now < d_latched.first ? d_powered_on : d_latched;
+        return ns + std::llround(1e9 * ((what == "PPS" ? std::floor(now) : now) - since));
+    }
+    void setHardwareTime(long long ns, const std::string& what) override
+    {
+        if (what != "PPS")
+            return;
+        d_latched = {std::ceil(monotonic_seconds()), ns};
+        log("time_at_pps", ns);
     }
 
     Stream* setupStream(int way, const std::string&, const std::vector<size_t>&,
                         const Kwargs&) override
     {
+        if (has("fail_setup"))
+            throw std::runtime_error("no buffer for the stream");
         if (way == SOAPY_SDR_RX)
             d_air[way] = open(text("air").c_str(), O_RDONLY | O_NONBLOCK);
+        log("streaming", getHardwareTime(""));
         return reinterpret_cast<Stream*>(&d_air[way]);
     }
-    size_t getStreamMTU(Stream*) const override { return 8192; }
+    size_t getStreamMTU(Stream*) const override { return mtu; }
     int activateStream(Stream* stream, int, long long, size_t) override
     {
         if (receives(stream))
@@ -127,30 +211,40 @@ public:
     }
     int deactivateStream(Stream* stream, int, long long) override
     {
+        if (d_failed && has("unplug"))
+            throw std::runtime_error("the device is gone");
         if (receives(stream) && d_listening.exchange(false))
             close(d_air[SOAPY_SDR_RX]);
         return 0;
     }
 
     int writeStream(Stream*, const void* const* buffers, size_t count, int& flags, long long time,
-                    long) override
+                    long timeout) override
     {
-        int& air = d_air[SOAPY_SDR_TX];
-        if (air < 0)
-            air = open(text("air").c_str(), O_WRONLY | O_CREAT | O_TRUNC, 0600);
+        if (const int error = fault(d_sent, timeout))
+            return error;
+        if (has("paced") && count > mtu) {
+            count = mtu;
+            flags &= ~SOAPY_SDR_END_BURST;
+        }
         if (d_burst_samples == 0)
             d_burst_time = flags & SOAPY_SDR_HAS_TIME ? time : -1;
-        const bool late = d_burst_time >= 0 && d_bursts == number("late");
-        if (!late && write(air, buffers[0], count * sizeof(cfloat)) < 0) // nobody listens any more
-            std::this_thread::sleep_for(microseconds(1000));
+        const double first_late = number("late"), lates = std::max(1., number("lates"));
+        const bool late = d_burst_time >= 0 && first_late >= 0 && d_bursts >= first_late &&
+                          d_bursts < first_late + lates;
+        if (late)
+            for (size_t at = 0; at < count; at += transport_packet)
+                report(SOAPY_SDR_TIME_ERROR);
+        else
+            radiate(buffers[0], count);
+        d_sent += count;
         d_burst_samples += count;
         if (flags & SOAPY_SDR_END_BURST) {
             log("burst", std::to_string(d_burst_samples) + " " + std::to_string(d_burst_time));
-            const std::lock_guard lock(d_mutex);
             if (d_bursts++ == number("underrun"))
-                d_events.push_back(SOAPY_SDR_UNDERFLOW);
-            d_events.push_back(late ? SOAPY_SDR_TIME_ERROR : 0);
-            d_event_came.notify_one();
+                report(SOAPY_SDR_UNDERFLOW);
+            if (!late)
+                report(0);
             d_burst_samples = 0;
         }
         return count;
@@ -161,8 +255,10 @@ public:
         std::unique_lock lock(d_mutex);
         if (!d_event_came.wait_for(lock, microseconds(timeout), [&] { return !d_events.empty(); }))
             return SOAPY_SDR_TIMEOUT;
-        const int event = d_events.front();
+        const auto [event, due] = d_events.front();
         d_events.pop_front();
+        lock.unlock();
+        sleep_seconds(due - monotonic_seconds());
         flags = event == 0 ? SOAPY_SDR_END_BURST : 0;
         return event;
     }
@@ -172,35 +268,119 @@ public:
     {
         if (!d_listening)
             return SOAPY_SDR_TIMEOUT;
+        if (const int error = fault(d_heard, timeout))
+            return error;
         auto* samples = static_cast<cfloat*>(buffers[0]);
-        if (d_heard == d_overflow_at) {
-            for (const long long end = d_heard + number("lose"); d_heard < end;)
-                hear(samples, std::min<long long>(room, end - d_heard), timeout);
-            d_overflow_at = -1;
+        room = std::min(room, mtu);
+        long long lose = 0;
+        if (d_heard == d_gap_at) {
+            lose = number("lose");
+            d_gap_at = -1;
+        } else if (has("paced") && has("fifo") && clock(SOAPY_SDR_RX) > d_heard + number("fifo"))
+            lose = clock(SOAPY_SDR_RX) - d_heard;
+        for (const long long end = d_heard + lose; d_heard < end;)
+            hear(samples, std::min<long long>(room, end - d_heard), timeout);
+        if (lose && !has("skip") && !has("silent"))
             return SOAPY_SDR_OVERFLOW;
-        }
-        if (d_heard < d_overflow_at)
-            room = std::min<long long>(room, d_overflow_at - d_heard);
-        flags = SOAPY_SDR_HAS_TIME;
+        if (d_heard < d_gap_at)
+            room = std::min<long long>(room, d_gap_at - d_heard);
+        flags = has("no_clock") ? 0 : SOAPY_SDR_HAS_TIME;
         time = std::llround(1e9 * (100 + d_heard / d_rate[SOAPY_SDR_RX]));
-        const int count = hear(samples, std::min<size_t>(room, 8192), timeout);
+        const int count = hear(samples, room, timeout);
         return count > 0 ? count : SOAPY_SDR_TIMEOUT;
     }
 
 private:
+    /// The error code of a radio that has failed by this sample, or 0.
+    int fault(long long sample, long timeout)
+    {
+        const auto reached = [&](const char* key) { return has(key) && sample >= number(key); };
+        if (!reached("die") && !reached("stall") && !reached("hang") && !reached("unplug"))
+            return 0;
+        if (!d_failed.exchange(true))
+            log("fault", sample);
+        if (has("unplug"))
+            throw std::runtime_error("the device is gone");
+        if (has("die"))
+            return SOAPY_SDR_STREAM_ERROR;
+        sleep_seconds(has("hang") ? 1e6 : 1e-6 * timeout);
+        return SOAPY_SDR_TIMEOUT;
+    }
+
+    /// Real time in samples, from when it is first asked for.
+    long long clock(int way)
+    {
+        if (d_origin[way] == 0)
+            d_origin[way] = monotonic_seconds();
+        return std::llround((monotonic_seconds() - d_origin[way]) * d_rate[way]);
+    }
+
+    /// Where in a shared air this sample of the clock belongs, in bytes.
+    off_t place(int way, long long sample) const
+    {
+        const long long first = std::llround((d_origin[way] - number("epoch")) * d_rate[way]);
+        return (first + sample) * sizeof(cfloat);
+    }
+
+    void radiate(const void* samples, size_t count)
+    {
+        constexpr int way = SOAPY_SDR_TX;
+        int& air = d_air[way];
+        if (air < 0)
+            air =
+                open(text("air").c_str(), O_WRONLY | O_CREAT | (has("epoch") ? 0 : O_TRUNC), 0600);
+        if (has("paced")) {
+            const long long fifo = has("fifo") ? number("fifo") : 65536;
+            if (clock(way) >= d_played_until) {
+                if (d_burst_samples > 0) {
+                    log("underrun", d_sent);
+                    report(SOAPY_SDR_UNDERFLOW);
+                }
+                d_played_until = clock(way) + fifo / 2;
+            }
+            d_played_until += count;
+            sleep_seconds((d_played_until - fifo - clock(way)) / d_rate[way]);
+        }
+        const size_t bytes = count * sizeof(cfloat);
+        if ((has("epoch") ? pwrite(air, samples, bytes, place(way, d_played_until - count))
+                          : write(air, samples, bytes)) < 0)
+            sleep_seconds(1e-3); // nobody listens any more
+    }
+
+    /// The host learns of an event once the samples before it have been played.
+    void report(int event)
+    {
+        if (has("no_events"))
+            return;
+        const std::lock_guard lock(d_mutex);
+        d_events.emplace_back(event,
+                              d_origin[SOAPY_SDR_TX] + d_played_until / d_rate[SOAPY_SDR_TX]);
+        d_event_came.notify_one();
+    }
+
     int hear(cfloat* samples, size_t room, long timeout)
     {
-        pollfd air{d_air[SOAPY_SDR_RX], POLLIN, 0};
-        if (air.fd >= 0 && poll(&air, 1, std::min(timeout / 1000, 100L)) < 1)
+        constexpr int way = SOAPY_SDR_RX;
+        if (has("paced"))
+            sleep_seconds((d_heard + static_cast<double>(room) - clock(way)) / d_rate[way]);
+        pollfd air{d_air[way], POLLIN, 0};
+        const size_t bytes = room * sizeof(cfloat);
+        long count = 1;
+        if (air.fd < 0 || poll(&air, 1, std::min(timeout / 1000, 100L)) > 0) {
+            count = has("epoch") ? pread(air.fd, samples, bytes, place(way, d_heard))
+                                 : read(air.fd, samples, bytes);
+            count /= static_cast<long>(sizeof(cfloat));
+            d_air_began = true;
+        } else if (d_air_began)
             return 0;
-        long count =
-            read(air.fd, samples, room * sizeof(cfloat)) / static_cast<long>(sizeof(cfloat));
+        else // while a FIFO waits for its sender, single samples show that the radio is alive
+            samples[0] = 0;
         if (count <= 0) {
             std::fill_n(samples, count = room, 0);
-            std::this_thread::sleep_for(
-                microseconds(std::lround(1e6 * room / d_rate[SOAPY_SDR_RX])));
+            if (!has("paced"))
+                sleep_seconds(room / d_rate[way]);
         }
-        const float gain = std::pow(10, (d_gain[SOAPY_SDR_RX] - 30) / 20);
+        const float gain = std::pow(10, (d_gain[way] - 30) / 20);
         auto* parts = reinterpret_cast<float*>(samples);
         for (long i = 0; i < 2 * count; ++i) {
             const float noise = d_noise[(2 * d_heard + i) & (d_noise.size() - 1)];
@@ -220,8 +400,9 @@ private:
     }
 
     bool receives(Stream* stream) { return reinterpret_cast<int*>(stream) == &d_air[SOAPY_SDR_RX]; }
-    std::string text(const char* key) const { return d_args.count(key) ? d_args.at(key) : ""; }
-    double number(const char* key) const { return d_args.count(key) ? std::stod(text(key)) : -1; }
+    bool has(const char* key) const { return d_args.count(key); }
+    std::string text(const char* key) const { return has(key) ? d_args.at(key) : ""; }
+    double number(const char* key) const { return has(key) ? std::stod(text(key)) : -1; }
     template <class T>
     void log(const std::string& name, const T& value)
     {
@@ -229,16 +410,21 @@ private:
     }
 
     const Kwargs d_args;
-    const std::chrono::steady_clock::time_point d_opened = std::chrono::steady_clock::now();
+    /// A time on the monotonic clock, and the hardware's time then, in nanoseconds.
+    const std::pair<double, long long> d_powered_on{std::floor(monotonic_seconds()) - 1, 0};
+    std::pair<double, long long> d_latched = d_powered_on;
     const std::vector<float> d_noise = make_noise();
     std::ofstream d_log;
     int d_air[2] = {-1, -1};
     double d_gain[2] = {}, d_freq[2][2] = {}, d_rate[2] = {1e6, 1e6};
-    std::atomic<bool> d_listening{false};
-    long long d_overflow_at, d_heard = 0, d_bursts = 0, d_burst_samples = 0, d_burst_time = -1;
+    double d_amp = 0, d_bandwidth = 18e6, d_origin[2] = {};
+    std::atomic<bool> d_listening{false}, d_failed{false};
+    bool d_air_began = false;
+    long long d_gap_at, d_heard = 0, d_sent = 0, d_played_until = 0;
+    long long d_bursts = 0, d_burst_samples = 0, d_burst_time = -1;
     std::mutex d_mutex;
     std::condition_variable d_event_came;
-    std::deque<int> d_events;
+    std::deque<std::pair<int, double>> d_events;
 };
 
 SoapySDR::KwargsList find(const Kwargs& args)

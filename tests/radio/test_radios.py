@@ -125,13 +125,13 @@ def test_a_missing_radio_gives_one_line(bench, driver):
 
 
 def test_underruns_and_late_bursts_are_counted(bench):
-    sent = bench.run("tx", "uhd", "--packets", 10, "--timed", underrun=2, late=4)
-    assert (sent["radio"]["underruns"], sent["radio"]["late_bursts"]) == (1, 1)
-    assert sent["radio"]["bursts_acknowledged"] == 9
+    sent = bench.run("tx", "uhd", "--packets", 10, "--timed", underrun=2, late=4, lates=3)
+    assert (sent["radio"]["underruns"], sent["radio"]["late_bursts"]) == (1, 3)
+    assert sent["radio"]["bursts_acknowledged"] == 7
     spacing = np.diff([int(time) for _, time in bench.logged("tx", "burst")]) / 1e9
     assert min(spacing) == pytest.approx(SLOT / 7.68e6 + 100e-6, abs=1e-8)
     test = bench.run("rx", "uhd")["test"]
-    assert (test["packets"], test["bursts_missed"]) == (10, 1)
+    assert (test["packets"], test["bursts_missed"]) == (10, 3)
 
 
 def test_emulated_fading_keeps_bursts_whole_and_within_the_amplitude(bench):
@@ -161,8 +161,7 @@ def test_an_idle_radio_times_out_with_no_energy(bench):
 
 
 def test_a_radio_that_gives_no_samples_times_out(bench):
-    os.mkfifo(bench.folder / "air")
-    heard = bench.run("rx", "soapy", "--timeout", 0.2, status=1)
+    heard = bench.run("rx", "soapy", "--timeout", 0.2, stall=0, status=1)
     assert (heard["ended_by"], heard["diagnosis"]) == ("timeout", "no_samples")
 
 

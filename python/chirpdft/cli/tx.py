@@ -133,7 +133,7 @@ def run(args: argparse.Namespace) -> Outcome:
             )
             outlet = RecordingOutlet(stack.enter_context(writer), sender.slot)
 
-        def report() -> dict[str, Any]:
+        def report(ended: int = 0) -> dict[str, Any]:
             return {
                 "mode": "test" if is_test else "file",
                 "bytes": None if is_test else to_send.transfer.size,
@@ -141,12 +141,12 @@ def run(args: argparse.Namespace) -> Outcome:
                 "bursts_planned": to_send.count,
                 "samples": sender.bursts * len(sender.slot),
                 "seconds": sender.bursts * len(sender.slot) / rate,
-                "radio": {**radio.describe(), **radio.events()} if radio else None,
+                "radio": {**radio.describe(), **radio.events(ended)} if radio else None,
             }
 
         with Live(lambda: _summary(report())) as live:
             sender.run(outlet, live.poll)
 
-    data = {**report(), "frame": frame, "channel": channel, "version": __version__}
+    data = {**report(sender.bursts), "frame": frame, "channel": channel, "version": __version__}
     status = INTERRUPTED if live.interrupted else 0
     return Outcome(data, _summary(data), status, stdout_taken=args.to == "-")

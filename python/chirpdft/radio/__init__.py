@@ -1,13 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""USRPs and SoapySDR devices behind one interface, named `uhd:ARGS` and `soapy:ARGS`."""
+"""USRPs and SoapySDR devices behind one interface, named `uhd:ARGS` and `soapy:ARGS`.
+
+`open_radio` tunes one, and `Radio.run` runs its flowgraph. `device` is the interface, and `usrp`
+and `soapy` implement it. `supervisor`, with `console` and `survival`, handles a radio's failure.
+"""
 
 from __future__ import annotations
 
 import os
 
 from .device import Radio, Tuning
+from .supervisor import RadioError
 
-__all__ = ["Radio", "Tuning", "is_radio", "open_radio"]
+__all__ = ["Radio", "RadioError", "Tuning", "is_radio", "open_radio"]
 
 
 def is_radio(name: str) -> bool:

@@ -4,10 +4,11 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from .._checks import number
+from .supervisor import Supervisor
 
 LENGTH_TAG = "packet_len"
 
@@ -66,17 +67,49 @@ class Radio:
 
     #: The stock GNU Radio source or sink.
     block: Any
+    transmit: bool
     freq: float
     samp_rate: float
     gain: float
     #: Zeros to send last, for a driver that passes on only full buffers.
     flush_samples = 0
+    #: Whether the driver should acknowledge each burst that it has sent.
+    acknowledges = False
+
+    def run(
+        self,
+        graph: Any,
+        neighbour: Any,
+        guarded: Sequence[Any] = (),
+        poll: Callable[[], bool | None] = lambda: False,
+    ) -> None:
+        """`flowgraph.run` for a graph in which this radio's block is connected to `neighbour`.
+
+        If the driver throws, returns only errors, or stops streaming, this raises `RadioError`
+        with the driver's message, within seconds. The radio cannot be used again.
+
+        A receiver's stream is ended first, as a file's would be, so the blocks downstream finish
+        what they hold. (`neighbour` loses what falls short of its output multiple.) The caller
+        then saves and reports as after any other end:
+
+            graph.connect(radio.block, monitor, packet_rx)
+            try:
+                radio.run(graph, monitor, [monitor], poll)
+            except RadioError as error:
+                failure = error
+        """
+        ends = (neighbour, self.block) if self.transmit else (self.block, neighbour)
+        Supervisor(graph, *ends, self.transmit).run(guarded, poll)
 
     def listen(self, graph: Any) -> None:
         """Connects whatever `events` needs."""
 
-    def events(self) -> dict[str, int | None]:
-        """A transmitter's counts. None stands for one that the driver does not give."""
+    def events(self, bursts_ended: int = 0) -> dict[str, int | None]:
+        """A transmitter's counts. None stands for one that the driver has not given.
+
+        Late bursts in a row count as one, unless they are among the `bursts_ended`: those of which
+        the radio can have no more to report.
+        """
         return dict.fromkeys(("bursts_acknowledged", "underruns", "late_bursts", "sequence_errors"))
 
     def time(self) -> float:

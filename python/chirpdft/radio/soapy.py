@@ -16,6 +16,7 @@ class Soapy(Radio):
     flush_samples = 1 << 18
 
     def __init__(self, address: str, tuning: Tuning, transmit: bool) -> None:
+        self.transmit = transmit
         make = soapy.sink if transmit else soapy.source
         offset = f"OFFSET={tuning.lo_offset}" if tuning.lo_offset else ""
         try:

@@ -21,16 +21,26 @@ class _EventCounter(gr.basic_block):
     def __init__(self) -> None:
         super().__init__("event_counter", None, None)
         self.counts: Counter[str] = Counter()
+        #: Runs of time errors with no acknowledgement among them.
+        self.late_runs = 0
+        self._late = False
         self.message_port_register_in(pmt.intern("in"))
         self.set_msg_handler(pmt.intern("in"), self.on_message)
 
     def on_message(self, message: Any) -> None:
         codes = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
-        self.counts.update(str(pmt.nth(index, codes)) for index in range(pmt.length(codes)))
+        for code in (str(pmt.nth(index, codes)) for index in range(pmt.length(codes))):
+            self.counts[code] += 1
+            if code in ("time_error", "burst_ack"):
+                self.late_runs += code == "time_error" and not self._late
+                self._late = code == "time_error"
 
 
 class Usrp(Radio):
+    acknowledges = True
+
     def __init__(self, address: str, tuning: Tuning, transmit: bool) -> None:
+        self.transmit = transmit
         stream = uhd.stream_args(cpu_format="fc32", channels=[0])
         self.block = block = (
             uhd.usrp_sink(address, stream, LENGTH_TAG)
@@ -66,12 +76,16 @@ class Usrp(Radio):
     def listen(self, graph: Any) -> None:
         graph.msg_connect(self.block, "async_msgs", self._counter, "in")
 
-    def events(self) -> dict[str, int | None]:
+    def events(self, bursts_ended: int = 0) -> dict[str, int | None]:
         counts = self._counter.counts
+        if not counts:
+            return super().events()
+        # A late burst gives a time error for each transport packet, and no acknowledgement.
+        unacknowledged = min(bursts_ended - counts["burst_ack"], counts["time_error"])
         return {
             "bursts_acknowledged": counts["burst_ack"],
             "underruns": counts["underflow"] + counts["underflow_in_packet"],
-            "late_bursts": counts["time_error"],
+            "late_bursts": max(self._counter.late_runs, unacknowledged),
             "sequence_errors": counts["seq_error"] + counts["seq_error_in_burst"],
         }
 

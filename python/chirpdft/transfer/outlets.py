@@ -5,11 +5,12 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
+from .. import flowgraph
 from ..flowgraph import GuardedBlock
 from ..radio import Radio
 from ..recordings import Writer
@@ -19,7 +20,7 @@ from .padding import BUFFER_SAMPLES, Slot
 #: The most signal that a driver and its radio are taken to hold.
 _MOST_BUFFERED_S = 2.0
 _LINGER_S = 0.5
-_STALLED_S = 20.0
+_CALL_S = 0.05
 #: Timed bursts begin this far ahead, and each starts this long after the last has ended.
 _LEAD_S, _TURNAROUND_S = 0.2, 100e-6
 
@@ -32,11 +33,12 @@ class Outlet:
     #: Zeros that it needs after the last slot.
     flush_samples = 0
 
-    def join(self, graph: Any) -> None:
-        """Makes any connections besides the stream's."""
+    def run(self, graph: Any, last: Any, guarded: Sequence[Any], poll: Callable[[], bool]) -> None:
+        """Runs a flowgraph in which `last` feeds this outlet."""
+        flowgraph.run(graph, [*guarded, self], poll)
 
-    def taken(self, waiting: int) -> int:
-        """The samples taken so far, of `waiting`. It is called regularly while the graph runs."""
+    def taken(self) -> int:
+        """The samples taken so far. It is called regularly while the graph runs."""
         return self.block.nitems_read(0)
 
     def has_sent(self, bursts: int) -> bool:
@@ -68,31 +70,29 @@ class RadioOutlet(Outlet):
         self._slot_s = len(slot) / radio.samp_rate
         self.flush_samples = radio.flush_samples
         self._taken = 0
-        self._moved_at = self._empty_at = time.monotonic()
+        self._empty_at = time.monotonic()
         if timed:
             self._read_clock()
             self._next_start = -math.inf
             self.start_time = self._schedule
 
-    def join(self, graph: Any) -> None:
+    def run(self, graph: Any, last: Any, guarded: Sequence[Any], poll: Callable[[], bool]) -> None:
         self._radio.listen(graph)
+        # One call of work() must be short, or a slow radio would seem to have stalled.
+        self.block.set_max_noutput_items(max(1024, round(_CALL_S * self._radio.samp_rate)))
+        self._radio.run(graph, last, guarded, poll)
 
-    def taken(self, waiting: int) -> int:
-        taken, now = super().taken(waiting), time.monotonic()
-        if taken > self._taken or taken >= waiting:
-            self._moved_at = now
-        elif now - self._moved_at > _STALLED_S:
-            raise RuntimeError(f"the radio has taken no samples for {_STALLED_S:g} s")
+    def taken(self) -> int:
+        taken, now = super().taken(), time.monotonic()
         if taken > self._taken:
             backlog = max(0, self._empty_at - now) + (taken - self._taken) / self._radio.samp_rate
             self._empty_at, self._taken = now + min(backlog, _MOST_BUFFERED_S), taken
         return taken
 
     def has_sent(self, bursts: int) -> bool:
-        acknowledged = self._radio.events()["bursts_acknowledged"]
-        if acknowledged is not None and acknowledged >= bursts:
+        if (self._radio.events()["bursts_acknowledged"] or 0) >= bursts:
             return True
-        patience = _LINGER_S if acknowledged is None else _MOST_BUFFERED_S
+        patience = _MOST_BUFFERED_S if self._radio.acknowledges else _LINGER_S
         return time.monotonic() > self._empty_at + patience
 
     def _read_clock(self) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 from gnuradio import gr
 
-from .. import _native, flowgraph
+from .. import _native
 from .._checks import number
 from ..modem import pdu
 from .outlets import Outlet
@@ -63,7 +63,6 @@ class Sender:
         """Returns once the last burst has left. If `poll` returns True, no more are begun."""
         graph, padder = gr.top_block("tx"), Padder(self.slot, outlet.start_time)
         graph.connect(self._packet_tx, padder, *self._emulation, outlet.block)
-        outlet.join(graph)
         feeder = threading.Thread(target=self._feed, args=[padder, outlet], daemon=True)
 
         def finished() -> bool:
@@ -71,13 +70,13 @@ class Sender:
                 self._stop.set()
             all_posted = not feeder.is_alive()
             total = self._posted * len(self.slot) + outlet.flush_samples
-            taken = outlet.taken(waiting=total)
+            taken = outlet.taken()
             self.bursts = min(self._posted, taken // len(self.slot))
             return all_posted and taken == total and outlet.has_sent(self.bursts)
 
         feeder.start()
         try:
-            flowgraph.run(graph, [self, padder, outlet], finished)
+            outlet.run(graph, [padder, *self._emulation][-1], [self, padder], finished)
         finally:
             self._stop.set()
             feeder.join()

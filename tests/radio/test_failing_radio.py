@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Whatever goes wrong with a radio, the process ends by itself, with the driver's message."""
+
+import json
+import sys
+from pathlib import Path
+
+import numpy as np
+from gnuradio.chirpdft import modem
+
+LISTEN = Path(__file__).with_name("listen.py")
+
+# Most of each case is waiting, so the cases of a test run side by side.
+SENDING = {
+    ("uhd", "fail_setup"): "no buffer for the stream",
+    ("soapy", "fail_setup"): "no buffer for the stream",
+    ("uhd", "die"): "send() = -2",
+    ("soapy", "die"): "Soapy sink error: STREAM_ERROR",
+    ("uhd", "stall"): "it has taken no samples for 4 s",
+    ("soapy", "hang"): "it has taken no samples for 4 s",
+    ("soapy", "unplug"): "the device is gone",
+}
+RECEIVING = {
+    ("uhd", "fail_setup"): "no buffer for the stream",
+    ("soapy", "fail_setup"): "no buffer for the stream",
+    ("uhd", "die"): "ERROR_CODE_BROKEN_CHAIN",
+    ("soapy", "die"): "Soapy source error: STREAM_ERROR",
+    ("soapy", "stall"): "it has given no samples for 4 s",
+    ("uhd", "hang"): "it has given no samples for 4 s",
+    ("uhd", "unplug"): "the device is gone",
+}
+
+
+def test_tx_ends_with_status_1_and_the_drivers_message(bench):
+    senders = [
+        bench.start("tx", driver, "--packets", 0, air="/dev/null", **{fault: 100_000})
+        for driver, fault in SENDING
+    ]
+    for sender, words in zip(senders, SENDING.values(), strict=True):
+        _, errors = bench.wait(sender, 1)
+        assert errors.splitlines()[-1].startswith("chirpdft tx: the radio failed: "), errors
+        assert words in errors.splitlines()[-1]
+        assert len(errors.splitlines()) < 5, errors
+
+
+def test_a_receiver_decodes_all_that_came_before_the_failure(bench):
+    air = np.concatenate(modem.transmit([bytes(100)] * 9, amplitude=0.7))
+    air.tofile(bench.folder / "air")
+    names = [bench.name("rx", driver, **{fault: len(air)}) for driver, fault in RECEIVING]
+    listeners = [bench.spawn(sys.executable, LISTEN, name) for name in names]
+    for listener, ((_, fault), words) in zip(listeners, RECEIVING.items(), strict=True):
+        result = json.loads(bench.wait(listener, 7)[0].splitlines()[-1])
+        assert words in result["error"]
+        assert result["packets_ok"] == (0 if fault == "fail_setup" else 9)
