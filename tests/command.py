@@ -5,6 +5,9 @@ import json
 import re
 import subprocess
 import sys
+import warnings
+
+from gnuradio.chirpdft import cli
 
 PREFIX = [sys.executable, "-m", "gnuradio.chirpdft"]
 
@@ -23,10 +26,35 @@ def run_json(*args, **options):
 
 
 def assert_refused(words, *args, **options):
+    """With one line of error, after any warnings."""
     done = run(*args, status=2, **options)
     assert done.stdout == ""
-    assert len(done.stderr.splitlines()) == 1, done.stderr
-    assert words in done.stderr
+    *earlier, error = done.stderr.splitlines()
+    assert all(re.match(r"chirpdft \w+: warning: ", line) for line in earlier), done.stderr
+    assert words in error
+
+
+def warned(function, *args):
+    """What a function returns, and its warnings."""
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always", UserWarning)
+        result = function(*args)
+    return result, [str(each.message) for each in caught if each.category is UserWarning]
+
+
+def parse(line):
+    return cli.parse(line.split())[1]
+
+
+def call(line):
+    """The outcome and warnings of a command run in this process, which is far cheaper."""
+
+    def parse_and_run():
+        args = parse(line)
+        args.stdout = 1
+        return args.run(args)
+
+    return warned(parse_and_run)
 
 
 _REPORT_PEAK = """

@@ -7,16 +7,15 @@ import argparse
 import importlib
 import json
 import os
-import re
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import NoReturn
 
 from gnuradio import gr
 
 from .. import __version__
 from .common import Outcome, name_the_flag
+from .parsing import Parser
 
 COMMANDS = {
     "demo": "show what the waveform gains at 500 km/h",
@@ -32,13 +31,9 @@ COMMANDS = {
 }
 
 
-class _Parser(argparse.ArgumentParser):
-    def error(self, message: str) -> NoReturn:
-        self.exit(2, f"{self.prog}: {' '.join(message.split())}\n")
-
-
-def _parse(argv: Sequence[str]) -> tuple[_Parser, argparse.Namespace]:
-    top = _Parser(prog="chirpdft", description="Chirped DFT-s-OFDM for GNU Radio.")
+def parse(argv: Sequence[str]) -> tuple[Parser, argparse.Namespace]:
+    """The chosen command's parser, and what it read."""
+    top = Parser(prog="chirpdft", description="Chirped DFT-s-OFDM for GNU Radio.")
     top.add_argument("--version", action="version", version=__version__)
     commands = top.add_subparsers(dest="command", required=True, metavar="COMMAND")
     for name, summary in COMMANDS.items():
@@ -46,7 +41,6 @@ def _parse(argv: Sequence[str]) -> tuple[_Parser, argparse.Namespace]:
         if name in argv[:1]:  # import only what this run needs
             module = importlib.import_module(f".{name}", __name__)
             parser.description = module.__doc__
-            parser._negative_number_matcher = re.compile(r"-\.?\d")  # -4,0 and -1e3 are values
             module.add_options(parser)
             parser.add_argument("--json", action="store_true", help="print one JSON object")
             parser.set_defaults(run=module.run)
@@ -55,8 +49,10 @@ def _parse(argv: Sequence[str]) -> tuple[_Parser, argparse.Namespace]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
-    parser, args = _parse(sys.argv[1:] if argv is None else argv)
-    warnings.formatwarning = lambda message, *_, **__: f"{parser.prog}: warning: {message}\n"
+    argv = sys.argv[1:] if argv is None else argv
+    prog = " ".join(["chirpdft", *argv[:1]])
+    warnings.formatwarning = lambda message, *_, **__: f"{prog}: warning: {message}\n"
+    parser, args = parse(argv)
     gr.logging().set_default_level(gr.log_levels.warn)
     # GNU Radio and the radio drivers print on stdout, so results get a descriptor of their own.
     args.stdout = os.dup(1)

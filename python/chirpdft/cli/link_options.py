@@ -10,7 +10,9 @@ from .. import CHANNEL_MODELS, KINDS, MODULATIONS, Channel, Waveform
 from .._checks import integer
 from .._kernels import MAX_TAPS
 from ..simulation.link import SUBCARRIER_SPACING
-from .common import count, option, quantity, size
+from . import channel_options
+from .parsing import option, warn_ignored
+from .quantities import count, quantity, size
 
 
 def add_waveform_options(parser: argparse.ArgumentParser) -> None:
@@ -36,6 +38,7 @@ def add_waveform_options(parser: argparse.ArgumentParser) -> None:
 
 
 def add_channel_options(parser: argparse.ArgumentParser, model: str = "paper") -> Any:
+    """For a command with a --speed of its own. Prefer `channel_options.add_channel_options`."""
     group = parser.add_argument_group("channel")
     models = [name for name in CHANNEL_MODELS if name != "explicit"]
     option(
@@ -50,7 +53,7 @@ def add_channel_options(parser: argparse.ArgumentParser, model: str = "paper") -
 
 def add_link_options(parser: argparse.ArgumentParser) -> None:
     add_waveform_options(parser)
-    group = add_channel_options(parser)
+    group = channel_options.add_channel_options(parser)
     option(group, "--samp-rate", None, "samples a second [N * 15 kHz]", type=quantity)
 
 
@@ -65,7 +68,9 @@ def read_link(args: argparse.Namespace) -> tuple[Waveform, dict[str, Any]]:
     if args.sf < 1 or args.fft_len % args.sf:
         raise ValueError(f"sf is {args.sf}: it must divide --fft-len, {args.fft_len}")
     rate = args.fft_len * SUBCARRIER_SPACING if args.samp_rate is None else args.samp_rate
-    channel = {**channel_keywords(args), "samp_rate": rate}
+    channel = {**channel_options.read_channel(args), "samp_rate": rate}
+    if args.model == "awgn":
+        warn_ignored(args, ["samp_rate"], "--channel awgn has no delay or Doppler for it to scale")
     taps = Channel(**channel).num_taps
     if taps > MAX_TAPS:
         cause = (
