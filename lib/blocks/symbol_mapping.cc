@@ -1,8 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/symbol_block.h"
+#include "support/require.h"
 #include "waveform/constellation.h"
 
 #include <gnuradio/chirpdft/symbol_mapping.h>
+
+#include <volk/volk.h>
 
 namespace gr::chirpdft
 {
@@ -33,11 +36,12 @@ private:
 class symbol_demapper_impl final : public symbol_demapper, public symbol_block
 {
 public:
-    explicit symbol_demapper_impl(const constellation& kernel)
+    symbol_demapper_impl(const constellation& kernel, double scale)
         : gr::block("symbol_demapper",
                     gr::io_signature::makev(1, 2, {sizeof(cfloat), sizeof(float)}),
                     gr::io_signature::make(1, 1, sizeof(float))),
-          symbol_block(1, kernel.bits_per_symbol()), d_kernel(kernel)
+          symbol_block(1, kernel.bits_per_symbol()), d_kernel(kernel),
+          d_scale(require_range("scale", scale, 1e-6, 1e6))
     {
     }
 
@@ -45,12 +49,16 @@ private:
     void process(size_t symbols, const gr_vector_const_void_star& in,
                  const gr_vector_void_star& out) override
     {
+        auto* soft = static_cast<float*>(out[0]);
         d_kernel.soft_bits(static_cast<const cfloat*>(in[0]),
-                           in.size() > 1 ? static_cast<const float*>(in[1]) : nullptr,
-                           static_cast<float*>(out[0]), symbols);
+                           in.size() > 1 ? static_cast<const float*>(in[1]) : nullptr, soft,
+                           symbols);
+        if (d_scale != 1)
+            volk_32f_s32f_multiply_32f(soft, soft, d_scale, symbols * d_kernel.bits_per_symbol());
     }
 
     constellation d_kernel;
+    float d_scale;
 };
 
 } // namespace
@@ -60,9 +68,20 @@ symbol_mapper::sptr symbol_mapper::make(const std::string& modulation)
     return gnuradio::make_block_sptr<symbol_mapper_impl>(constellation(modulation));
 }
 
-symbol_demapper::sptr symbol_demapper::make(const std::string& modulation)
+symbol_mapper::sptr symbol_mapper::from_points(const std::vector<gr_complex>& points)
 {
-    return gnuradio::make_block_sptr<symbol_demapper_impl>(constellation(modulation));
+    return gnuradio::make_block_sptr<symbol_mapper_impl>(constellation(points));
+}
+
+symbol_demapper::sptr symbol_demapper::make(const std::string& modulation, double scale)
+{
+    return gnuradio::make_block_sptr<symbol_demapper_impl>(constellation(modulation), scale);
+}
+
+symbol_demapper::sptr symbol_demapper::from_points(const std::vector<gr_complex>& points,
+                                                   double scale)
+{
+    return gnuradio::make_block_sptr<symbol_demapper_impl>(constellation(points), scale);
 }
 
 } // namespace gr::chirpdft

@@ -35,18 +35,13 @@ HWY_INLINE void bit_margins(const rvec (&cost)[1 << Bits], rvec* margins, int st
 /// The label whose I bits are `level` and whose Q bits are zero.
 constexpr int in_phase_label(int level)
 {
-    return (level & 1) << 1 | (level & 2) << 2 | (level & 4) << 3;
+    return (level & 1) << 1 | (level & 2) << 2 | (level & 4) << 3 | (level & 8) << 4;
 }
 
-template <int Bits>
+template <int Bits, bool Square>
 HWY_INLINE void symbol_margins(const cfloat* points, cvec y, rvec (&margins)[Bits])
 {
-    if constexpr (Bits % 2 == 1) {
-        rvec cost[1 << Bits];
-        for (int label = 0; label < 1 << Bits; ++label)
-            cost[label] = add_dot(splat(0.f), y, splat(-2.f * points[label]));
-        bit_margins<Bits>(cost, margins, 1);
-    } else { // I and Q are independent
+    if constexpr (Square) {
         for (int axis = 0; axis < 2; ++axis) {
             rvec cost[1 << Bits / 2];
             for (int level = 0; level < 1 << Bits / 2; ++level) {
@@ -56,10 +51,18 @@ HWY_INLINE void symbol_margins(const cfloat* points, cvec y, rvec (&margins)[Bit
             }
             bit_margins<Bits / 2>(cost, margins + axis, 2);
         }
+    } else {
+        // Less the first point's power, so that PSK's costs keep their precision near 0.
+        const float common = std::norm(points[0]);
+        rvec cost[1 << Bits];
+        for (int label = 0; label < 1 << Bits; ++label)
+            cost[label] =
+                add_dot(splat(std::norm(points[label]) - common), y, splat(-2.f * points[label]));
+        bit_margins<Bits>(cost, margins, 1);
     }
 }
 
-template <int Bits>
+template <int Bits, bool Square>
 void soft_bits_of(const cfloat* points, const cfloat* symbols, const float* variance, float* soft,
                   size_t count)
 {
@@ -69,7 +72,7 @@ void soft_bits_of(const cfloat* points, const cfloat* symbols, const float* vari
         const rvec spread = variance ? load(variance + i, run) : splat(1.f);
         const rvec weight = splat(1.f) / hn::IfThenElse(spread < tiny, tiny, spread);
         rvec margins[Bits];
-        symbol_margins<Bits>(points, load(symbols + i, run), margins);
+        symbol_margins<Bits, Square>(points, load(symbols + i, run), margins);
         float by_bit[Bits][lanes];
         for (int bit = 0; bit < Bits; ++bit) {
             const rvec ratio = margins[bit] * weight;
@@ -84,12 +87,17 @@ void soft_bits_of(const cfloat* points, const cfloat* symbols, const float* vari
 
 } // namespace
 
-void compute_soft_bits(int bits, const cfloat* points, const cfloat* symbols, const float* variance,
-                       float* soft, size_t count)
+void compute_soft_bits(int bits, bool square, const cfloat* points, const cfloat* symbols,
+                       const float* variance, float* soft, size_t count)
 {
-    constexpr std::array by_bits{soft_bits_of<1>, soft_bits_of<2>, soft_bits_of<3>, soft_bits_of<4>,
-                                 soft_bits_of<6>};
-    by_bits[std::min(bits, 5) - 1](points, symbols, variance, soft, count);
+    constexpr std::array of_any{soft_bits_of<1, false>, soft_bits_of<2, false>,
+                                soft_bits_of<3, false>, soft_bits_of<4, false>,
+                                soft_bits_of<5, false>, soft_bits_of<6, false>,
+                                soft_bits_of<7, false>, soft_bits_of<8, false>};
+    constexpr std::array of_square{soft_bits_of<2, true>, soft_bits_of<4, true>,
+                                   soft_bits_of<6, true>, soft_bits_of<8, true>};
+    (square ? of_square.at(bits / 2 - 1) : of_any.at(bits - 1))(points, symbols, variance, soft,
+                                                                count);
 }
 
 } // namespace gr::chirpdft::HWY_NAMESPACE
@@ -135,29 +143,42 @@ void map_of(const cfloat* points, const std::uint8_t* bits, cfloat* symbols, siz
 const std::vector<std::string> constellation::names{"bpsk", "qpsk", "8psk", "16qam", "64qam"};
 
 constellation::constellation(const std::string& modulation)
-    : d_bits(bits_in[require_one_of("modulation", modulation, names)])
+    : d_bits(bits_in[require_one_of("modulation", modulation, names)]), d_square(d_bits % 2 == 0)
 {
     for (int label = 0; label < 1 << d_bits; ++label)
-        d_points.push_back(d_bits % 2 ? psk_point(label, d_bits) : qam_point(label, d_bits));
+        d_points.push_back(d_square ? qam_point(label, d_bits) : psk_point(label, d_bits));
+}
+
+constellation::constellation(const std::vector<cfloat>& points) : d_bits(1), d_points(points)
+{
+    while (d_bits < max_bits && size_t{1} << d_bits < points.size())
+        ++d_bits;
+    require(points.size() == size_t{1} << d_bits,
+            "modulation has {} points: it must have a power of two, from 2 to {}", points.size(),
+            1 << max_bits);
+    for (const cfloat point : points)
+        require(std::abs(point) < 1e6f, "modulation has a point of size {}: the most is 1e6",
+                std::abs(point));
 }
 
 void constellation::map(const std::uint8_t* bits, cfloat* symbols, size_t count) const
 {
-    constexpr std::array by_bits{map_of<1>, map_of<2>, map_of<3>, map_of<4>, map_of<6>};
-    by_bits[std::min(d_bits, 5) - 1](d_points.data(), bits, symbols, count);
+    constexpr std::array by_bits{map_of<1>, map_of<2>, map_of<3>, map_of<4>,
+                                 map_of<5>, map_of<6>, map_of<7>, map_of<8>};
+    by_bits.at(d_bits - 1)(d_points.data(), bits, symbols, count);
 }
 
 void constellation::soft_bits(const cfloat* symbols, const float* variance, float* soft,
                               size_t count) const
 {
-    HWY_DYNAMIC_DISPATCH(compute_soft_bits)(d_bits, d_points.data(), symbols, variance, soft,
-                                            count);
+    HWY_DYNAMIC_DISPATCH(compute_soft_bits)(d_bits, d_square, d_points.data(), symbols, variance,
+                                            soft, count);
 }
 
 void constellation::hard_bits(const cfloat* symbols, std::uint8_t* bits, size_t count) const
 {
     constexpr size_t chunk = 256;
-    float soft[chunk * 6];
+    float soft[chunk * max_bits];
     for (size_t i = 0; i < count; i += chunk) {
         const size_t run = std::min(chunk, count - i);
         soft_bits(symbols + i, nullptr, soft, run);

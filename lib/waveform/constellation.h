@@ -10,8 +10,8 @@
 namespace gr::chirpdft
 {
 
-/// Gray-coded symbols of unit mean power. A symbol's first bit is the top bit of its label.
-/// QPSK and QAM are labelled as in 3GPP TS 38.211: even bits choose I, odd bits Q.
+/// A symbol's first bit is the top bit of its label. The named constellations are Gray-coded, at
+/// unit mean power; QPSK and QAM are labelled as in 3GPP TS 38.211: even bits choose I, odd bits Q.
 ///
 /// A soft bit is the max-log ratio ln P(1) / P(0), which is exact for BPSK and QPSK. It is always
 /// finite: at most max_soft_bit in size, and 0 for a symbol or variance that is NaN.
@@ -20,9 +20,12 @@ class constellation
 public:
     static const std::vector<std::string> names;
     static constexpr int bits_in[] = {1, 2, 3, 4, 6};
+    static constexpr int max_bits = 8;
     static constexpr float max_soft_bit = 1e6f;
 
     explicit constellation(const std::string& modulation);
+    /// Any 2, 4 ... 256 points, indexed by label.
+    explicit constellation(const std::vector<cfloat>& points);
 
     int bits_per_symbol() const { return d_bits; }
     /// Indexed by label.
@@ -39,6 +42,7 @@ public:
 
 private:
     int d_bits;
+    bool d_square = false; ///< a named QAM, whose I and Q can be demapped apart
     std::vector<cfloat> d_points;
 };
 

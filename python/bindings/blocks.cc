@@ -39,6 +39,45 @@ void bind_equalizer(py::module_& module, const char* name, const char* help)
         .def("noise_var", &Block::noise_var);
 }
 
+/// The points of a stock constellation object, or of ours. Nothing for any other value.
+std::optional<std::vector<gr_complex>> points_of(py::handle modulation)
+{
+    if (!py::hasattr(modulation, "points"))
+        return std::nullopt;
+    if (py::hasattr(modulation, "dimensionality") &&
+        modulation.attr("dimensionality")().cast<int>() != 1)
+        throw py::value_error("modulation has several dimensions: it must have one");
+    const py::object points = modulation.attr("points");
+    return convert<std::vector<gr_complex>>("modulation",
+                                            PyCallable_Check(points.ptr()) ? points() : points);
+}
+
+template <typename Block, typename... More>
+typename Block::sptr with_modulation(py::handle modulation, More... more)
+{
+    if (const auto points = points_of(modulation))
+        return Block::from_points(*points, more...);
+    if (!py::isinstance<py::str>(modulation))
+        throw py::type_error(std::string(
+            py::str("modulation is {!r:.60}: it must be a name, or a constellation object")
+                .format(modulation)));
+    return Block::make(convert<std::string>("modulation", modulation), more...);
+}
+
+void bind_mappers(py::module_& m)
+{
+    const py::arg_v modulation("modulation", "qpsk");
+    m.attr("FEC_SCALE") = fec_scale;
+    block_class<symbol_mapper>(m, "symbol_mapper", "Bits, one a byte, to data symbols.")
+        .def(py::init(&with_modulation<symbol_mapper>), modulation);
+    block_class<symbol_demapper>(m, "symbol_demapper", "Data symbols and variances to soft bits.")
+        .def(py::init([](py::handle modulation, py::handle scale) {
+                 return with_modulation<symbol_demapper>(modulation,
+                                                         convert<double>("scale", scale));
+             }),
+             modulation, py::arg("scale") = 1.0);
+}
+
 } // namespace
 
 void bind_blocks(py::module_& m)
@@ -46,11 +85,9 @@ void bind_blocks(py::module_& m)
     const waveform_config paper;
     const py::arg_v fft_len("fft_len", paper.fft_len), dft_len("dft_len", paper.dft_len),
         cp_len("cp_len", paper.cp_len), comb_offset("comb_offset", paper.comb_offset),
-        chirp_rate("chirp_rate", py::none()), modulation("modulation", "qpsk");
+        chirp_rate("chirp_rate", py::none());
 
-    bind_plain<symbol_mapper>(m, "symbol_mapper", "Bits, one a byte, to data symbols.", modulation);
-    bind_plain<symbol_demapper>(m, "symbol_demapper", "Data symbols and variances to soft bits.",
-                                modulation);
+    bind_mappers(m);
     bind_plain<dft_spreader>(m, "dft_spreader", "Unitary DFT of each dft_len data symbols.",
                              dft_len);
     bind_plain<dft_despreader>(m, "dft_despreader", "Undoes dft_spreader.", dft_len);
