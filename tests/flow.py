@@ -37,7 +37,8 @@ def run(graph, chunk=None, timeout=60):
 def through(*chain, second=None, outputs="c", chunk=None):
     """Runs a chain; `second` feeds its last block's second input. Returns a sink an output."""
     graph = gr.top_block()
-    graph.connect(*chain)
+    if len(chain) > 1:
+        graph.connect(*chain)
     if second is not None:
         graph.connect(second, (chain[-1], 1))
     sinks = []

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Chains of blocks for any numerology, and ways to watch a running flowgraph."""
 
+import contextlib
 import re
 import time
 from pathlib import Path
@@ -49,6 +50,16 @@ class Inbox:
 
     def payloads(self):
         return [payload for _, payload in self.packets()]
+
+
+@contextlib.contextmanager
+def running(graph):
+    graph.start()
+    try:
+        yield
+    finally:
+        graph.stop()
+        graph.wait()
 
 
 def wait_until(condition, timeout=120):

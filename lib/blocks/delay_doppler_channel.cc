@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/rate_check.h"
 #include "blocks/symbol_block.h"
 #include "channel/channel.h"
 #include "channel/state_layout.h"
@@ -15,13 +16,20 @@ namespace
 class delay_doppler_channel_impl final : public delay_doppler_channel
 {
 public:
-    explicit delay_doppler_channel_impl(channel kernel)
+    delay_doppler_channel_impl(const channel_config& config, channel kernel)
         : gr::sync_block("delay_doppler_channel", gr::io_signature::make(1, 1, sizeof(cfloat)),
                          gr::io_signature::makev(1, 2, {sizeof(cfloat), state_size(kernel)})),
-          d_kernel(std::move(kernel)), d_rows(d_kernel.num_taps() * chunk)
+          d_config(config), d_kernel(std::move(kernel)), d_rows(d_kernel.num_taps() * chunk)
     {
         widen_output_buffer(*this, 0, sizeof(cfloat));
         widen_output_buffer(*this, 1, state_size(d_kernel));
+    }
+
+    bool start() override
+    {
+        if (const auto warning = rate_warning(*this, d_config))
+            d_logger->warn("{}", *warning);
+        return true;
     }
 
     int num_taps() const override { return d_kernel.num_taps(); }
@@ -68,6 +76,7 @@ private:
     static constexpr int chunk = 256;
     static int state_size(const channel& kernel) { return kernel.num_taps() * sizeof(cfloat); }
 
+    const channel_config d_config;
     std::mutex d_mutex;
     channel d_kernel;
     std::vector<cfloat> d_rows;
@@ -77,7 +86,7 @@ private:
 
 delay_doppler_channel::sptr delay_doppler_channel::make(const channel_config& config)
 {
-    return gnuradio::make_block_sptr<delay_doppler_channel_impl>(channel(config));
+    return gnuradio::make_block_sptr<delay_doppler_channel_impl>(config, channel(config));
 }
 
 } // namespace gr::chirpdft

@@ -9,6 +9,7 @@
 #include <gnuradio/chirpdft/channel_config.h>
 #include <gnuradio/chirpdft/equalizers.h>
 #include <gnuradio/chirpdft/modem_config.h>
+#include <gnuradio/chirpdft/stream_tx.h>
 #include <gnuradio/chirpdft/waveform_config.h>
 
 namespace gr::chirpdft
@@ -100,6 +101,15 @@ void for_fields(packet_tx_config& c, Visit&& visit)
     visit("amplitude", c.amplitude);
     visit("len_tag_key", c.len_tag_key);
     visit("queue_len", c.queue_len);
+    visit("tail_len", c.tail_len);
+    visit("idle", c.idle);
+}
+
+template <typename Visit>
+void for_fields(stream_config& c, Visit&& visit)
+{
+    visit("packet_bytes", c.packet_bytes);
+    visit("flush_after", c.flush_after);
 }
 
 template <typename Visit>

@@ -6,6 +6,7 @@
 
 #include <gnuradio/chirpdft/packet_rx.h>
 #include <gnuradio/chirpdft/packet_tx.h>
+#include <gnuradio/chirpdft/stream_rx.h>
 
 namespace gr::chirpdft
 {
@@ -78,6 +79,16 @@ void bind_modem(py::module_& m)
         .def("detected", &packet_rx::detected)
         .def("header_ok", &packet_rx::header_ok)
         .def("packets_ok", &packet_rx::packets_ok);
+    bind_configured<stream_tx, modem_config, packet_tx_config, stream_config>(m, "stream_tx",
+                                                                              "Bytes to bursts.")
+        .def("sent", &stream_tx::sent)
+        .def("burst_samples", converting<stream_tx, int>(&stream_tx::burst_samples, "length"),
+             py::arg("length"));
+    bind_configured<stream_rx, modem_config, packet_rx_config>(m, "stream_rx", "Samples to bytes.")
+        .def("detected", &stream_rx::detected)
+        .def("header_ok", &stream_rx::header_ok)
+        .def("packets_ok", &stream_rx::packets_ok)
+        .def("packets_lost", &stream_rx::packets_lost);
     bind_configured<burst_sync, modem_config, packet_rx_config>(m, "burst_sync",
                                                                 "Samples to synchronised chips.")
         .def("detected", &burst_sync::detected)

@@ -11,6 +11,7 @@ set(shared_between_threads
     blocks/delay_doppler_channel.cc blocks/equalizers.cc blocks/equalizing_block.cc
     blocks/modem/burst_sync.cc blocks/modem/channel_estimator.cc blocks/modem/gathering_block.cc
     blocks/modem/packet_decoder.cc blocks/modem/packet_rx.cc blocks/modem/packet_tx.cc
+    blocks/modem/sending_block.cc blocks/modem/stream_rx.cc blocks/modem/stream_tx.cc
     channel/channel.cc channel/rays.cc modem/burst_finder.cc)
 list(TRANSFORM shared_between_threads PREPEND ${PROJECT_SOURCE_DIR}/lib/)
 target_sources(test_threads PRIVATE ${shared_between_threads})

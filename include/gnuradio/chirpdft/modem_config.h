@@ -34,8 +34,12 @@ struct packet_tx_config {
     double amplitude = 0.9;
     /// The tag on a burst's first sample that holds its length.
     std::string len_tag_key = "packet_len";
-    /// Packets that may wait. More are refused.
-    int queue_len = 4096;
+    /// Packets that may wait; more are refused. 0: as many as fit in 1 GiB.
+    int queue_len = 0;
+    /// Zeros after each burst, inside its length tag. They push it through the filters downstream.
+    int tail_len = 0;
+    /// Between bursts: "none", or "zeros" for as many as the next block will take.
+    std::string idle = "none";
 };
 
 struct packet_rx_config {

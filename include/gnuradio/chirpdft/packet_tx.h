@@ -7,7 +7,7 @@
 namespace gr::chirpdft
 {
 
-/// PDUs of 1 to 4096 bytes in on "pdus"; pulse-shaped bursts out, with nothing between them.
+/// PDUs of 1 to 4096 bytes in on "pdus"; pulse-shaped bursts out.
 ///
 /// A burst's first sample carries the length tag, and a tag for each entry of the PDU's metadata,
 /// such as tx_time. Sequence numbers count the accepted packets from 0, modulo 65536. A message
@@ -24,7 +24,7 @@ public:
     /// Bursts whose last sample has been written, or that a restart cut short.
     virtual std::uint64_t sent() const = 0;
 
-    /// The length of the burst that a payload of this many bytes makes.
+    /// The length of the burst that a payload of this many bytes makes, with its tail.
     virtual std::size_t burst_samples(int length) const = 0;
 };
 

@@ -2,9 +2,7 @@
 #include "blocks/modem/finding_block.h"
 
 #include "blocks/modem/messages.h"
-
-#include <gnuradio/block_detail.h>
-#include <gnuradio/buffer_reader.h>
+#include "blocks/stream_end.h"
 
 namespace gr::chirpdft
 {
@@ -17,12 +15,7 @@ finding_block::finding_block(const modem_config& modem, const packet_rx_config& 
 
 std::uint64_t finding_block::nitems_read_so_far() const { return detail()->nitems_read(0); }
 
-int finding_block::items_needed() const
-{
-    const auto reader = detail()->input(0);
-    const gr::thread::scoped_lock lock(*reader->mutex());
-    return reader->done() ? 1 : 1 + items_held();
-}
+int finding_block::items_needed() const { return input_has_ended(*this) ? 1 : 1 + items_held(); }
 
 bool finding_block::take(const void* input, int available)
 {
@@ -32,10 +25,7 @@ bool finding_block::take(const void* input, int available)
     d_finder.push(static_cast<const cfloat*>(input) + held, available - held);
     d_samples += available - held;
 
-    const auto reader = detail()->input(0);
-    gr::thread::scoped_lock lock(*reader->mutex());
-    const bool last = reader->done() && reader->items_available() == available;
-    lock.unlock();
+    const bool last = is_last_input(*this, available);
     if (last) {
         d_finder.close();
         d_held.reset();

@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/modem/finding_block.h"
+#include "modem/burst_decoder.h"
+
+#include <gnuradio/chirpdft/stream_rx.h>
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+class stream_rx_impl final : public stream_rx, public finding_block
+{
+public:
+    stream_rx_impl(const modem_config& modem, const packet_rx_config& config)
+        : gr::block("stream_rx", gr::io_signature::make(1, 1, sizeof(cfloat)),
+                    gr::io_signature::make(1, 1, sizeof(std::uint8_t))),
+          finding_block(modem, config), d_decoder(d_format, config)
+    {
+    }
+
+    std::uint64_t detected() const override { return d_finder.detected; }
+    std::uint64_t header_ok() const override { return d_finder.header_ok; }
+    std::uint64_t packets_ok() const override { return d_packets_ok; }
+    std::uint64_t packets_lost() const override { return d_packets_lost; }
+
+    void forecast(int, gr_vector_int& required) override
+    {
+        required[0] = d_packet ? 0 : items_needed();
+    }
+
+    int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& in,
+                     gr_vector_void_star& out) override
+    {
+        if (!d_packet) {
+            take(in[0], available[0]);
+            find_next_packet();
+        }
+        if (!d_packet)
+            return 0;
+        if (d_written == 0 && d_gap > 0)
+            add_item_tag(0, nitems_written(0), d_lost_key, pmt::from_long(d_gap));
+        const int count = std::min(room, d_packet->header.length - d_written);
+        std::copy_n(&d_packet->bytes[d_written], count, static_cast<std::uint8_t*>(out[0]));
+        d_written += count;
+        if (d_written == d_packet->header.length)
+            find_next_packet();
+        return count;
+    }
+
+private:
+    void find_next_packet()
+    {
+        d_packet = nullptr;
+        d_written = 0;
+        while (const burst* found = d_finder.next()) {
+            const packet& decoded = d_decoder.decode(*found, found->chips.data());
+            if (decoded.crc_ok && d_decoder.ends_in_place())
+                d_finder.skip_burst();
+            if (is_echo(*found))
+                continue;
+            d_gap = static_cast<std::uint16_t>(decoded.header.sequence - d_expected);
+            d_packets_lost = d_tagged_losses + d_gap + !decoded.crc_ok;
+            if (decoded.crc_ok) {
+                ++d_packets_ok;
+                d_tagged_losses += d_gap;
+                d_expected = decoded.header.sequence + 1;
+                d_last_end = found->sample_offset + d_format.burst_samples(found->header);
+                d_packet = &decoded;
+                return;
+            }
+        }
+    }
+
+    /// The last good packet again, found by a path too late for the first detection to cover.
+    bool is_echo(const burst_info& found) const
+    {
+        return static_cast<std::uint16_t>(found.header.sequence + 1) == d_expected &&
+               found.sample_offset +
+                       static_cast<std::int64_t>(d_format.burst_samples(found.header) / 2) <
+                   d_last_end;
+    }
+
+    const pmt::pmt_t d_lost_key = pmt::mp("packets_lost");
+    burst_decoder d_decoder;
+    const packet* d_packet = nullptr; ///< being written
+    int d_written = 0;
+    std::uint16_t d_expected = 0, d_gap = 0;
+    std::int64_t d_last_end = 0;
+    std::uint64_t d_tagged_losses = 0;
+    std::atomic<std::uint64_t> d_packets_ok{0}, d_packets_lost{0};
+};
+
+} // namespace
+
+stream_rx::sptr stream_rx::make(const modem_config& modem, const packet_rx_config& config)
+{
+    return gnuradio::make_block_sptr<stream_rx_impl>(modem, config);
+}
+
+} // namespace gr::chirpdft
