@@ -3,35 +3,39 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 import signal
 import sys
 import textwrap
 import time
 from collections.abc import Callable
-from typing import Any, Self
+from typing import Self
+
+from .signals import STOP_SIGNALS, second_signal_exits
 
 INTERRUPTED = 130
 _REDRAW_S = 0.25
 
 
 class Live:
-    """Call `poll` often. A second Ctrl-C raises KeyboardInterrupt as usual."""
+    """Call `poll` often. SIGTERM counts as Ctrl-C, and a second of either ends the process."""
 
     def __init__(self, status: Callable[[], str]) -> None:
         self.interrupted = False
         self._status = status
-        self._handlers: dict[signal.Signals, Any] = {}
+        self._stack = contextlib.ExitStack()
         self._shown = sys.stderr.isatty() and os.environ.get("TERM") != "dumb"
         self._lines, self._drawn_at = 0, 0.0
 
     def __enter__(self) -> Self:
-        for number in (signal.SIGINT, signal.SIGTERM):
-            self._handlers[number] = signal.signal(number, self._interrupt)
+        self._stack.enter_context(second_signal_exits())
+        for number in STOP_SIGNALS:
+            self._stack.callback(signal.signal, number, signal.signal(number, self._interrupt))
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._restore_handlers()
+        self._stack.close()
         if self._shown:
             self._draw("")
 
@@ -43,11 +47,6 @@ class Live:
 
     def _interrupt(self, *_: object) -> None:
         self.interrupted = True
-        self._restore_handlers()
-
-    def _restore_handlers(self) -> None:
-        for number, handler in self._handlers.items():
-            signal.signal(number, handler)
 
     def _draw(self, text: str) -> None:
         columns, rows = os.get_terminal_size(sys.stderr.fileno())
