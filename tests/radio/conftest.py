@@ -21,6 +21,13 @@ NO_NETWORK = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
 TIMEOUT_S = 240
 
 
+def _await(condition):
+    deadline = time.monotonic() + TIMEOUT_S
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.01)
+
+
 class Bench:
     """Runs commands in one folder, with the loopback device as the only radio plug-in."""
 
@@ -82,10 +89,12 @@ class Bench:
 
     def await_log(self, command, name):
         """Returns once the device has logged `name`, such as `streaming` or `fault`."""
-        deadline = time.monotonic() + TIMEOUT_S
-        while not ((self.folder / f"{command}.log").exists() and self.logged(command, name)):
-            assert time.monotonic() < deadline
-            time.sleep(0.01)
+        _await(lambda: (self.folder / f"{command}.log").exists() and self.logged(command, name))
+
+    def await_size(self, file, size):
+        _await(
+            lambda: (self.folder / file).exists() and (self.folder / file).stat().st_size >= size
+        )
 
     def logged(self, command, name):
         """The values that the device was given for one setting."""

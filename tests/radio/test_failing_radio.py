@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 import numpy as np
+from command import PREFIX
 from gnuradio.chirpdft import modem
 
 LISTEN = Path(__file__).with_name("listen.py")
@@ -37,10 +38,21 @@ def test_tx_ends_with_status_1_and_the_drivers_message(bench):
         for driver, fault in SENDING
     ]
     for sender, words in zip(senders, SENDING.values(), strict=True):
-        _, errors = bench.wait(sender, 1)
-        assert errors.splitlines()[-1].startswith("chirpdft tx: the radio failed: "), errors
-        assert words in errors.splitlines()[-1]
+        out, errors = bench.wait(sender, 1)
+        report = json.loads(out)
+        assert words in report["failure"]
+        assert report["bursts"] < 10
+        assert errors.splitlines()[-1] == f"chirpdft tx: {report['failure']}"
         assert len(errors.splitlines()) < 5, errors
+
+
+def test_the_message_is_found_though_gnu_radio_logs_to_a_file(bench):
+    sender = bench.spawn(
+        "env", "GR_CONF_LOG_LOG_FILE=gr.log", *PREFIX, "tx", "--freq", "1G", "--to",
+        bench.name("tx", "soapy", fail_setup=1),
+    )  # fmt: skip
+    assert "the radio failed: no buffer for the stream" in bench.wait(sender, 1)[1]
+    assert (bench.folder / "gr.log").exists()
 
 
 def test_a_receiver_decodes_all_that_came_before_the_failure(bench):

@@ -4,7 +4,6 @@
 import json
 import os
 import signal
-import time
 
 import numpy as np
 import pytest
@@ -27,13 +26,6 @@ def put_file_on_air(bench, data):
     (bench.folder / "in").write_bytes(data)
     with open(bench.folder / "in", "rb") as file, payloads.of_file(file, 256) as source:
         put_on_air(bench, source)
-
-
-def wait_for_size(path, size):
-    deadline = time.monotonic() + 120
-    while not (path.exists() and path.stat().st_size >= size):
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
 
 
 def test_a_megabyte_arrives_byte_for_byte(bench, driver, rng):
@@ -85,45 +77,6 @@ def test_an_overflow_is_counted_on_a_radio_with_no_clock(bench):
     assert heard["ended_by"] == "complete"
 
 
-@pytest.mark.parametrize("command", ["tx", "rx"])
-def test_settings_reach_the_radio(bench, driver, command):
-    options = ["--gain", 12, "--antenna", "RX2", "--lo-offset", "6M", "--samp-rate", "5M"]
-    options += ["--clock-source", "external", "--time-source", "external"]
-    options += ["--packets", 1] if command == "tx" else ["--duration", "1m"]
-    report = bench.run(command, driver, *options, master=100e6, status=int(command == "rx"))
-    assert [report["radio"][name] for name in ("freq", "samp_rate", "gain")] == [2.4e9, 5e6, 12]
-    wanted = {"gain": "12", "antenna": "RX2", "rate": "5000000", "RF": "2406000000"}
-    wanted |= {"clock_source": "external", "time_source": "external"}
-    assert {name: bench.logged(command, name)[-1][0] for name in wanted} == wanted
-
-
-def test_no_radio_is_opened_without_a_frequency(bench, driver):
-    assert "--freq is needed" in bench.refusal("tx", driver, freq=None)
-    assert not list(bench.folder.glob("*.log"))
-
-
-@pytest.mark.parametrize(
-    ("driver", "options", "device", "words"),
-    [
-        ("uhd", [], {"master": 100e6}, "runs at 7692307.69 (+1603 ppm)"),
-        ("soapy", [], {"master": 100e6}, "such as 5M"),
-        ("uhd", [], {"freq": "7G"}, "--freq is 7e+09, but the radio tuned to"),
-        ("soapy", ["--gain", 61], {}, "--gain is 61.0: it must be from 0 to 60"),
-        ("soapy", ["--samp-rate", "100M"], {}, "--samp-rate is refused"),
-        ("uhd", ["--antenna", "J1"], {}, "this radio has TX/RX, RX2"),
-        ("uhd", ["--clock-source", "external"], {"unlocked": 1}, "does not lock"),
-        ("soapy", ["--timed"], {}, "--timed needs a uhd: radio"),
-    ],
-)
-def test_nothing_is_sent_if_the_radio_cannot_do_as_asked(bench, driver, options, device, words):
-    assert words in bench.refusal("tx", driver, *options, **device)
-    assert not (bench.folder / "air").exists()
-
-
-def test_a_missing_radio_gives_one_line(bench, driver):
-    assert "cannot open" in bench.refusal("rx", driver, absent=1, status=1)
-
-
 def test_underruns_and_late_bursts_are_counted(bench):
     sent = bench.run("tx", "uhd", "--packets", 10, "--timed", underrun=2, late=4, lates=3)
     assert (sent["radio"]["underruns"], sent["radio"]["late_bursts"]) == (1, 3)
@@ -132,6 +85,12 @@ def test_underruns_and_late_bursts_are_counted(bench):
     assert min(spacing) == pytest.approx(SLOT / 7.68e6 + 100e-6, abs=1e-8)
     test = bench.run("rx", "uhd")["test"]
     assert (test["packets"], test["bursts_missed"]) == (10, 3)
+
+
+def test_counts_that_the_driver_does_not_give_are_not_zero(bench, driver):
+    radio = bench.run("tx", driver, "--packets", 2, no_events=1)["radio"]
+    counts = ("bursts_acknowledged", "underruns", "late_bursts", "sequence_errors")
+    assert [radio[name] for name in counts] == [None] * 4
 
 
 def test_emulated_fading_keeps_bursts_whole_and_within_the_amplitude(bench):
@@ -170,10 +129,10 @@ def test_ctrl_c_leaves_valid_files_and_a_summary_at_both_ends(bench):
     outputs = ["--record", "heard.sigmf-meta", "--estimates", "taps.npy", "--plot", "heard.png"]
     receiver = bench.start("rx", "uhd", *outputs, "--timeout", 0)
     sender = bench.start("tx", "uhd", "--packets", 0)
-    wait_for_size(bench.folder / "heard.sigmf-data", 80 * SLOT)
+    bench.await_size("heard.sigmf-data", 80 * SLOT)
     sender.send_signal(signal.SIGINT)
     sent = bench.report(sender, 130)
-    wait_for_size(bench.folder / "heard.sigmf-data", 8 * (sent["samples"] + SLOT))
+    bench.await_size("heard.sigmf-data", 8 * (sent["samples"] + SLOT))
     receiver.send_signal(signal.SIGINT)
     heard = bench.report(receiver, 130)
 

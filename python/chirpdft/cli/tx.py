@@ -5,32 +5,26 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import warnings
+import sys
 from pathlib import Path
 from typing import Any
 
-from .. import CODINGS, MODULATIONS, __version__, doppler_hz
+from .. import __version__
 from .._checks import number
-from ..radio import is_radio, open_radio
+from ..radio import RadioError, is_radio, open_radio
 from ..recordings import open_writer, written_paths
+from ..simulation.doppler import max_doppler
 from ..transfer import payloads
 from ..transfer.outlets import Outlet, RadioOutlet, RecordingOutlet
 from ..transfer.piece import DEFAULT_MAX_BYTES, MAX_PIECE_BYTES, Kind
 from ..transfer.sender import Sender
 from . import radio_options
-from .common import (
-    Outcome,
-    check_not_an_input,
-    check_writable,
-    count,
-    open_input,
-    option,
-    quantity,
-    size,
-)
-from .link_options import add_channel_options, channel_keywords
+from .channel_options import add_channel_options, describe_channel, read_emulation
+from .common import Outcome, check_not_an_input, check_writable, open_input
 from .live import INTERRUPTED, Live
-from .modem_options import add_numerology_options, read_numerology
+from .modem_options import add_numerology_options, add_payload_options, read_numerology
+from .parsing import option, warn
+from .quantities import count, quantity
 
 _TEST_PACKETS = 1000
 
@@ -38,31 +32,19 @@ _TEST_PACKETS = 1000
 def add_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("file", nargs="?", metavar="FILE", help="a file or - [a test pattern]")
     option(parser, "--to", radio_options.DEFAULT_RECORDING, radio_options.PLACES, metavar="SINK")
-    option(parser, "--packet-bytes", 256, f"of the file, up to {MAX_PIECE_BYTES}", type=size)
     option(parser, "--repeat", 1, "times to send it all; 0 is until Ctrl-C", type=count)
     option(parser, "--packets", None, f"of a test; 0 is until Ctrl-C [{_TEST_PACKETS}]", type=count)
-    option(parser, "--modulation", "qpsk", "of the payload", choices=MODULATIONS)
-    option(parser, "--coding", "1/2", "of the payload", choices=CODINGS)
+    add_payload_options(parser, f"of the file, up to {MAX_PIECE_BYTES}")
     option(parser, "--amplitude", 0.7, "no sample exceeds it; full scale is 1", type=quantity)
     option(parser, "--gap", 50e-6, "seconds of silence between bursts", type=quantity)
-    group = radio_options.add_radio_options(parser, "the lowest")
+    group = radio_options.add_radio_options(parser, "the lowest", transmit=True)
     group.add_argument("--timed", action="store_true", help="start bursts by a USRP's own clock")
     add_numerology_options(parser)
-    group = add_channel_options(parser, "awgn")
-    group.description = "Fading to apply before sending, drawn anew for each burst. awgn is none."
-    summary = "in km/h, at --freq or else 4 GHz; it implies --channel paper"
-    option(group, "--speed", None, summary, type=quantity, dest="speed_kmh")
-
-
-def _channel(args: argparse.Namespace) -> dict[str, Any] | None:
-    channel = {**channel_keywords(args), "seed": args.seed}
-    if args.speed_kmh is not None:
-        if args.max_doppler is not None:
-            raise ValueError("speed_kmh sets what --max-doppler does: give only one")
-        channel["max_doppler"] = doppler_hz(args.speed_kmh, args.freq or 4e9)
-    if args.model != "awgn":
-        return channel
-    return None if channel["max_doppler"] is None else {**channel, "model": "paper"}
+    group = add_channel_options(parser, "awgn", carrier=None)
+    group.description = (
+        "Fading to apply before sending, drawn anew for each burst. awgn is none; "
+        "--speed or --max-doppler alone implies paper."
+    )
 
 
 def _open_payloads(args: argparse.Namespace, stack: contextlib.ExitStack) -> payloads.Payloads:
@@ -76,11 +58,12 @@ def _open_payloads(args: argparse.Namespace, stack: contextlib.ExitStack) -> pay
     )
     opened = stack.enter_context(payloads.of_file(file, args.packet_bytes, args.repeat))
     if opened.transfer.size > DEFAULT_MAX_BYTES:
-        warnings.warn(f"give rx --max-bytes {opened.transfer.size}", stacklevel=1)
+        warn(f"give rx --max-bytes {opened.transfer.size}")
     return opened
 
 
 def _check_recording(args: argparse.Namespace) -> None:
+    radio_options.warn_if_like_a_radio("--to", args.to)
     radio_options.refuse_radio_options(args, "timed")
     inputs = [] if args.file is None else [Path("/dev/fd/0" if args.file == "-" else args.file)]
     if args.to == "-":
@@ -95,25 +78,34 @@ def _summary(data: dict[str, Any]) -> str:
     what = "a test" if data["mode"] == "test" else f"a file of {data['bytes']:,} bytes"
     bursts = "burst" if planned == 1 else "bursts"
     lines = [f"{data['bursts']:,}{of} {bursts}, {data['seconds']:.3f} s of signal: {what}"]
+    if data["channel"]:
+        lines.append(f"faded by {describe_channel(data['channel'])}")
     if radio := data["radio"]:
-        lines.append(radio_options.describe(radio))
-        if radio["underruns"] is not None:
-            lines.append(
-                f"acknowledged {radio['bursts_acknowledged']:,}, underruns {radio['underruns']:,}, "
-                f"late {radio['late_bursts']:,}, sequence errors {radio['sequence_errors']:,}"
-            )
-        if radio["underruns"] or radio["late_bursts"] or radio["sequence_errors"]:
-            lines.append("warning: samples reached the radio late or not at all: lower --samp-rate")
+        lines += [radio_options.describe(radio), *_events(radio)]
+    elif data["to"] != "-":
+        lines.append(f"written to {data['to']}")
     return "\n".join(lines)
+
+
+def _events(radio: dict[str, Any]) -> list[str]:
+    if radio["underruns"] is None:
+        return ["underruns unknown: the driver has reported nothing"]
+    lines = [
+        f"acknowledged {radio['bursts_acknowledged']:,}, underruns {radio['underruns']:,}, "
+        f"late {radio['late_bursts']:,}, sequence errors {radio['sequence_errors']:,}"
+    ]
+    if radio["underruns"] or radio["late_bursts"] or radio["sequence_errors"]:
+        lines.append("warning: samples reached the radio late or not at all: lower --samp-rate")
+    return lines
 
 
 def run(args: argparse.Namespace) -> Outcome:
     numerology = read_numerology(args)
-    rate, radio = numerology["samp_rate"], None
+    rate, radio, failure = numerology["samp_rate"], None, None
     frame = {**numerology, "modulation": args.modulation, "coding": args.coding}
     if args.freq is not None:
         number("freq", args.freq, 1, 1e12)
-    channel = _channel(args)
+    channel = read_emulation(args)
     tuning = radio_options.read_tuning(args, rate) if is_radio(args.to) else None
     if not tuning:
         _check_recording(args)
@@ -129,24 +121,38 @@ def run(args: argparse.Namespace) -> Outcome:
         else:
             description = f"chirpdft tx: {args.modulation} bursts with coding {args.coding}."
             writer = open_writer(
-                args.to, rate=rate, frequency=args.freq, description=description, stdout=args.stdout
+                args.to,
+                rate=rate,
+                frequency=args.freq,
+                description=description,
+                stdout=args.stdout,
+                modem=numerology,
             )
-            outlet = RecordingOutlet(stack.enter_context(writer), sender.slot)
+            outlet = RecordingOutlet(stack.enter_context(writer), sender.slot, rate)
 
         def report(ended: int = 0) -> dict[str, Any]:
             return {
+                "to": args.to,
                 "mode": "test" if is_test else "file",
                 "bytes": None if is_test else to_send.transfer.size,
                 "bursts": sender.bursts,
                 "bursts_planned": to_send.count,
                 "samples": sender.bursts * len(sender.slot),
                 "seconds": sender.bursts * len(sender.slot) / rate,
+                "channel": channel,
+                "max_doppler": max_doppler(channel) if channel else None,
                 "radio": {**radio.describe(), **radio.events(ended)} if radio else None,
             }
 
         with Live(lambda: _summary(report())) as live:
-            sender.run(outlet, live.poll)
+            try:
+                sender.run(outlet, live.poll)
+            except RadioError as error:
+                failure = str(error)
 
-    data = {**report(sender.bursts), "frame": frame, "channel": channel, "version": __version__}
-    status = INTERRUPTED if live.interrupted else 0
+    data = report(0 if failure else sender.bursts)
+    data |= {"failure": failure, "frame": frame, "version": __version__}
+    if failure:
+        print(f"chirpdft tx: {failure}", file=sys.stderr)
+    status = 1 if failure else INTERRUPTED if live.interrupted else 0
     return Outcome(data, _summary(data), status, stdout_taken=args.to == "-")

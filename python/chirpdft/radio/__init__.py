@@ -1,16 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """USRPs and SoapySDR devices behind one interface, named `uhd:ARGS` and `soapy:ARGS`.
 
-`open_radio` tunes one, and `Radio.run` runs its flowgraph. `device` is the interface, and `usrp`
-and `soapy` implement it. `supervisor`, with `console` and `survival`, handles a radio's failure.
+`open_radio` gives one its `tuning`, and `Radio.run` runs its flowgraph. `device` is the interface,
+which `usrp` and `soapy` implement. `supervisor`, with `console` and `survival`, handles failures.
 """
 
 from __future__ import annotations
 
 import os
 
-from .device import Radio, Tuning
+from .device import Radio
 from .supervisor import RadioError
+from .survival import ctrl_c_kills
+from .tuning import Tuning
 
 __all__ = ["Radio", "RadioError", "Tuning", "is_radio", "open_radio"]
 
@@ -19,6 +21,7 @@ def is_radio(name: str) -> bool:
     return name.startswith(("uhd:", "soapy:"))
 
 
+@ctrl_c_kills()
 def open_radio(name: str, tuning: Tuning, transmit: bool) -> Radio:
     """A tuned radio. Nothing is sent or received until its block runs in a flowgraph."""
     driver, _, address = name.partition(":")

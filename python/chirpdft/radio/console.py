@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Reading a driver's errors from the console, which is the only place where GNU Radio puts them."""
+"""Reading a driver's errors from the console, since GNU Radio only logs them."""
 
 from __future__ import annotations
 
 import contextlib
+import functools
 import os
 import re
 import sys
 import threading
 from typing import Self
+
+from gnuradio import gr
 
 #: An exception has ended a block's thread (thread_body_wrapper.h), or is about to end the process
 #: (terminate_handler.cc). Its message runs to the next log entry or backtrace.
@@ -24,10 +27,17 @@ _DESCRIPTORS = (1, 2)
 _CLOSING_S = 1.0
 
 
+@functools.cache
+def _log_to_console() -> None:
+    """GNU Radio's configuration may send its log to a file, or nowhere."""
+    if gr.prefs().get_string("LOG", "log_file", "") not in ("stdout", "stderr"):
+        gr.logging().add_default_console_sink()
+
+
 class Console:
     """While it is open, all that C and C++ code prints passes through it, and on to stderr.
 
-    It keeps back exceptions, and the repeats of an error code, which can come in a tight loop.
+    It keeps back exceptions, and repeats of a line: a block may log an error in a tight loop.
     """
 
     def __init__(self) -> None:
@@ -35,9 +45,10 @@ class Console:
         self.exception: str | None = None
         #: The last error code, until the caller clears it.
         self.error_code: str | None = None
-        self._shown: set[bytes] = set()
+        self._last_line = b""
 
     def __enter__(self) -> Self:
+        _log_to_console()
         self._python_stderr = sys.stderr
         sys.stderr.flush()
         self._saved = [os.dup(each) for each in _DESCRIPTORS]
@@ -81,11 +92,9 @@ class Console:
         for line in text.splitlines(keepends=True):
             if code := _ERROR_CODE.search(line):
                 self.error_code = code[0].decode(errors="replace").strip()
-                if code[0] in self._shown:
-                    continue
-                self._shown.add(code[0])
-            if not (self.exception and _BACKTRACE.fullmatch(line)):
+            if line != self._last_line and not (self.exception and _BACKTRACE.fullmatch(line)):
                 kept.append(line)
+            self._last_line = line
         return b"".join(kept)
 
     def _show(self, text: bytes) -> None:

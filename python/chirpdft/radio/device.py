@@ -1,76 +1,36 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What is asked of a radio, and the checks that it did as asked."""
+"""A radio, whichever its driver: the steps that set it up, and what it reports."""
 
 from __future__ import annotations
 
-import dataclasses
+import time
+import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .._checks import number
 from .supervisor import Supervisor
+from .tuning import Span, Tuning
 
 LENGTH_TAG = "packet_len"
 
-#: The modem follows about 60 ppm, which both ends' rounding and both crystals must share.
-_MOST_PPM = 20
-_MOST_MISTUNED_HZ = 10e3
-
-
-@dataclasses.dataclass(frozen=True)
-class Tuning:
-    """None leaves the choice to the driver, or for the gain to `choose_gain`."""
-
-    freq: float
-    samp_rate: float
-    gain: float | None = None
-    antenna: str | None = None
-    lo_offset: float = 0.0
-    clock_source: str | None = None
-    time_source: str | None = None
-
-    def __post_init__(self) -> None:
-        number("freq", self.freq, 1, 1e12)
-        number("lo_offset", self.lo_offset, -1e9, 1e9)
-
-    def choose_gain(self, lowest: float, highest: float, transmit: bool) -> float:
-        """By default the lowest to transmit, and the middle of the range to receive."""
-        if self.gain is None:
-            return lowest if transmit else (lowest + highest) / 2
-        return number("gain", self.gain, lowest, highest)
-
-    def choose(self, name: str, offered: Sequence[str]) -> str:
-        """The field `name`, if the radio offers it."""
-        value = getattr(self, name)
-        if value not in offered:
-            raise ValueError(f"{name} is {value!r}: this radio has {', '.join(offered) or 'none'}")
-        return value
-
-    def check(self, freq: float, samp_rate: float) -> None:
-        """Drivers round a rate and clip a frequency, mostly in silence."""
-        ppm = (samp_rate / self.samp_rate - 1) * 1e6
-        if abs(ppm) > _MOST_PPM:
-            raise ValueError(
-                f"samp_rate is {self.samp_rate:.9g}, but the radio runs at {samp_rate:.9g} "
-                f"({ppm:+.0f} ppm), which breaks the link: give both ends a rate that is exact on "
-                "both, such as 5M or 10M on a USRP; an X310 makes 7.68M with "
-                "master_clock_rate=184.32e6"
-            )
-        if abs(freq - self.freq) > _MOST_MISTUNED_HZ:
-            raise ValueError(
-                f"freq is {self.freq:.9g}, but the radio tuned to {freq:.9g}: choose one in range"
-            )
+#: The gain element of an RF amplifier that a strong signal can destroy, as on a HackRF.
+_AMPLIFIER = "AMP"
+#: Time sources that bring no pulse per second from outside. A MIMO cable carries the time itself.
+_NO_PULSE = ("none", "internal", "mimo", "sw_ticks")
+_PULSE_S = 1.5
 
 
 class Radio:
-    """One direction of one channel. `freq`, `samp_rate` and `gain` are as read back."""
+    """One direction of one channel. The settings are as read back, and None if unknown."""
 
     #: The stock GNU Radio source or sink.
     block: Any
     transmit: bool
     freq: float
     samp_rate: float
-    gain: float
+    #: None under AGC.
+    gain: float | None
+    bandwidth: float | None
     #: Zeros to send last, for a driver that passes on only full buffers.
     flush_samples = 0
     #: Whether the driver should acknowledge each burst that it has sent.
@@ -112,9 +72,82 @@ class Radio:
         """
         return dict.fromkeys(("bursts_acknowledged", "underruns", "late_bursts", "sequence_errors"))
 
-    def time(self) -> float:
-        """The clock to which `tx_time` tags refer, in seconds."""
+    def time_ns(self) -> int:
+        """The clock to which `tx_time` tags refer."""
         raise ValueError("timed needs a uhd: radio, since gr-soapy ignores tx_time")
 
     def describe(self) -> dict[str, Any]:
-        return {"freq": self.freq, "samp_rate": self.samp_rate, "gain": self.gain}
+        return {name: getattr(self, name) for name in ("freq", "samp_rate", "gain", "bandwidth")}
+
+    def _choose_gain(self, tuning: Tuning) -> None:
+        """AGC is off unless asked for: a step of gain within a burst ruins its channel estimate."""
+        if not self.transmit:
+            self._set_agc(False)
+        elements = self._gain_elements()
+        if tuning.gain is None and not self.transmit and _AMPLIFIER in elements:
+            # The middle of the whole range would turn the amplifier on.
+            for name in elements:
+                span = self._gains(name)
+                self._set_gain(span.lowest if name == _AMPLIFIER else span.middle(), name)
+        else:
+            self._set_gain(tuning.choose_gain(self._gains(), self.transmit))
+        self.gain = self._gain()
+        if _AMPLIFIER in elements and self._gain(_AMPLIFIER) > 0:
+            risk = "" if self.transmit else ", which a strong signal can destroy"
+            warnings.warn(f"--gain {self.gain:g} turns on the RF amplifier{risk}", stacklevel=1)
+        if tuning.agc:
+            if not self._set_agc(True):
+                raise ValueError("agc is not something that this radio has")
+            self.gain = None
+
+    def _latch_time(self, source: str) -> None:
+        """Sets the radio's clock to the computer's whole second, at a pulse from `source`.
+
+        Choosing the source aligns nothing. The command is given just after one pulse, so that it
+        is sure to act on the next, and that one is awaited, so that the time jumps in no stream.
+        """
+        if source in _NO_PULSE:
+            return
+        if self._last_pulse() is None:
+            problem = "this driver cannot latch the time to it"
+        elif not self._await_pulse():
+            problem = "no pulse per second arrives"
+        else:
+            self._set_time_at_pulse(round(time.time()) + 1)
+            if self._await_pulse():
+                return
+            problem = "its pulses have stopped"
+        warnings.warn(f"--time-source {source} aligns nothing: {problem}", stacklevel=1)
+
+    def _await_pulse(self) -> bool:
+        deadline, last = time.monotonic() + _PULSE_S, self._last_pulse()
+        while time.monotonic() < deadline:
+            time.sleep(0.02)
+            if self._last_pulse() != last:
+                return True
+        return False
+
+    # What each driver supplies. With no `element`, a gain is that of the whole chain.
+
+    def _set_agc(self, on: bool) -> bool:
+        """Whether the radio has AGC."""
+        raise NotImplementedError
+
+    def _gain_elements(self) -> Sequence[str]:
+        raise NotImplementedError
+
+    def _gains(self, *element: str) -> Span:
+        raise NotImplementedError
+
+    def _gain(self, *element: str) -> float:
+        raise NotImplementedError
+
+    def _set_gain(self, gain: float, *element: str) -> None:
+        raise NotImplementedError
+
+    def _last_pulse(self) -> float | None:
+        """The radio's time at its last pulse per second, or None if the driver has no such time."""
+        raise NotImplementedError
+
+    def _set_time_at_pulse(self, seconds: int) -> None:
+        raise NotImplementedError

@@ -7,9 +7,17 @@ that it never initialises (3.10.5 to 3.10.12 at least), and may then drop most o
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from typing import Any
+
 from gnuradio import soapy
 
-from .device import Radio, Tuning
+from .device import Radio
+from .tuning import Span, Tuning
+
+
+def _span(values: Any) -> Span:
+    return Span(values.minimum(), values.maximum(), values.step())
 
 
 class Soapy(Radio):
@@ -23,7 +31,10 @@ class Soapy(Radio):
             self.block = block = make(address, "fc32", 1, "", "", [offset], [""])
         except ValueError as error:
             if "OFFSET" in str(error):
-                raise ValueError("lo_offset is not something that this radio can do") from None
+                raise ValueError(
+                    "lo_offset is not something that this radio can do: it has no digital shift "
+                    "with which to move the signal back"
+                ) from None
             raise RuntimeError(str(error)) from None
         if tuning.clock_source is not None:
             block.set_clock_source(tuning.choose("clock_source", block.list_clock_sources()))
@@ -38,6 +49,36 @@ class Soapy(Radio):
         block.set_frequency(0, tuning.freq)
         self.freq, self.samp_rate = block.get_frequency(0), block.get_sample_rate(0)
         tuning.check(self.freq, self.samp_rate)
-        gains = block.get_gain_range(0)
-        block.set_gain(0, tuning.choose_gain(gains.minimum(), gains.maximum(), transmit))
-        self.gain = block.get_gain(0)
+        if bandwidth := tuning.choose_bandwidth([*map(_span, block.get_bandwidth_range(0))]):
+            block.set_bandwidth(0, bandwidth)
+        self.bandwidth = block.get_bandwidth(0) or None
+        if tuning.lo_offset:
+            lo_freq = block.get_frequency(0, block.list_frequencies(0)[0])
+            tuning.check_lo_offset(lo_freq, self.bandwidth)
+        self._choose_gain(tuning)
+        if tuning.time_source is not None:
+            self._latch_time(tuning.time_source)
+
+    def _set_agc(self, on: bool) -> bool:
+        if has_agc := self.block.has_gain_mode(0):
+            self.block.set_gain_mode(0, on)
+        return has_agc
+
+    def _gain_elements(self) -> Sequence[str]:
+        return self.block.list_gains(0)
+
+    def _gains(self, *element: str) -> Span:
+        return _span(self.block.get_gain_range(0, *element))
+
+    def _gain(self, *element: str) -> float:
+        return self.block.get_gain(0, *element)
+
+    def _set_gain(self, gain: float, *element: str) -> None:
+        self.block.set_gain(0, *element, gain)
+
+    def _last_pulse(self) -> float | None:
+        has_pulse = self.block.has_hardware_time("PPS")
+        return self.block.get_hardware_time("PPS") / 1e9 if has_pulse else None
+
+    def _set_time_at_pulse(self, seconds: int) -> None:
+        self.block.set_hardware_time(seconds * 10**9, "PPS")

@@ -5,14 +5,20 @@ from __future__ import annotations
 
 import time
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any
 
 import pmt
 from gnuradio import gr, uhd
 
-from .device import LENGTH_TAG, Radio, Tuning
+from .device import LENGTH_TAG, Radio
+from .tuning import Span, Tuning
 
 _LOCK_S = 2.0
+
+
+def _span(values: Any) -> Span:
+    return Span(values.start(), values.stop(), values.step())
 
 
 class _EventCounter(gr.basic_block):
@@ -57,12 +63,19 @@ class Usrp(Radio):
             block.set_antenna(tuning.choose("antenna", block.get_antennas(0)), 0)
         block.set_samp_rate(tuning.samp_rate)
         offset = [tuning.lo_offset] if tuning.lo_offset else []  # even 0 would pin the LO
-        block.set_center_freq(uhd.tune_request(tuning.freq, *offset), 0)
+        tuned = block.set_center_freq(uhd.tune_request(tuning.freq, *offset), 0)
         self.freq, self.samp_rate = block.get_center_freq(0), block.get_samp_rate()
         tuning.check(self.freq, self.samp_rate)
-        gains = block.get_gain_range(0)
-        block.set_gain(tuning.choose_gain(gains.start(), gains.stop(), transmit), 0)
-        self.gain = block.get_gain(0)
+        filters = _span(block.get_bandwidth_range(0))
+        bandwidth = tuning.choose_bandwidth([filters])
+        if bandwidth and filters.lowest < filters.highest:  # most daughterboards have one filter
+            block.set_bandwidth(min(bandwidth, filters.highest), 0)
+        self.bandwidth = block.get_bandwidth(0) or None
+        if tuning.lo_offset:
+            tuning.check_lo_offset(tuned.actual_rf_freq, self.bandwidth)
+        self._choose_gain(tuning)
+        if tuning.time_source is not None:
+            self._latch_time(tuning.time_source)
 
     def _wait_for_lock(self, source: str) -> None:
         if source == "internal" or "ref_locked" not in self.block.get_mboard_sensor_names(0):
@@ -89,5 +102,31 @@ class Usrp(Radio):
             "sequence_errors": counts["seq_error"] + counts["seq_error_in_burst"],
         }
 
-    def time(self) -> float:
-        return self.block.get_time_now().get_real_secs()
+    def time_ns(self) -> int:
+        now = self.block.get_time_now()
+        return now.get_full_secs() * 10**9 + round(now.get_frac_secs() * 1e9)
+
+    def _set_agc(self, on: bool) -> bool:
+        try:
+            self.block.set_rx_agc(on, 0)
+        except RuntimeError:  # UHD's not_implemented_error; older radios only log a warning
+            return False
+        return True
+
+    def _gain_elements(self) -> Sequence[str]:
+        return self.block.get_gain_names(0)
+
+    def _gains(self, *element: str) -> Span:
+        return _span(self.block.get_gain_range(*element, 0))
+
+    def _gain(self, *element: str) -> float:
+        return self.block.get_gain(*element, 0)
+
+    def _set_gain(self, gain: float, *element: str) -> None:
+        self.block.set_gain(gain, *element, 0)
+
+    def _last_pulse(self) -> float | None:
+        return self.block.get_time_last_pps(0).get_real_secs()
+
+    def _set_time_at_pulse(self, seconds: int) -> None:
+        self.block.set_time_next_pps(uhd.time_spec(float(seconds)))

@@ -3,39 +3,48 @@
 
 from __future__ import annotations
 
-import math
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
+import pmt
 
 from .. import flowgraph
 from ..flowgraph import GuardedBlock
-from ..radio import Radio
+from ..radio import Radio, RadioError
 from ..recordings import Writer
 from .failures import writing
-from .padding import BUFFER_SAMPLES, Slot
+from .padding import Slot
 
 #: The most signal that a driver and its radio are taken to hold.
 _MOST_BUFFERED_S = 2.0
 _LINGER_S = 0.5
 _CALL_S = 0.05
-#: Timed bursts begin this far ahead, and each starts this long after the last has ended.
-_LEAD_S, _TURNAROUND_S = 0.2, 100e-6
+#: The signal that waits for an outlet: what a hold-up in Python may last, and what follows Ctrl-C.
+_AHEAD_S = 0.2
+#: Limits to that in samples. Below the first, a recording would wait for the sender.
+_LEAST_AHEAD, _MOST_AHEAD = 1 << 18, 1 << 22
+#: A timed burst starts this long after the last has ended. If that leaves it less than the margin
+#: to reach the radio, it starts after the lead instead.
+_TURNAROUND_NS, _MARGIN_NS, _LEAD_NS = 100_000, 50_000_000, 200_000_000
 
 
 class Outlet:
     block: Any
+    #: A burst is begun only while no more samples than this wait to be taken.
+    ahead: int
     error: Exception | None = None
-    #: Gives the time at which to send each slot in turn.
-    start_time: Callable[[], float] | None = None
     #: Zeros that it needs after the last slot.
     flush_samples = 0
 
     def run(self, graph: Any, last: Any, guarded: Sequence[Any], poll: Callable[[], bool]) -> None:
         """Runs a flowgraph in which `last` feeds this outlet."""
         flowgraph.run(graph, [*guarded, self], poll)
+
+    def next_tags(self) -> Any:
+        """The tags for each slot in turn, as a PMT dictionary."""
+        return pmt.make_dict()
 
     def taken(self) -> int:
         """The samples taken so far. It is called regularly while the graph runs."""
@@ -49,9 +58,10 @@ class Outlet:
 class RecordingOutlet(GuardedBlock, Outlet):
     """Writes the samples, and an annotation for each burst."""
 
-    def __init__(self, writer: Writer, slot: Slot) -> None:
+    def __init__(self, writer: Writer, slot: Slot, samp_rate: float) -> None:
         super().__init__("recording_outlet", [np.complex64], None)
         self.block, self._writer, self._slot = self, writer, slot
+        self.ahead = min(max(_LEAST_AHEAD, round(_AHEAD_S * samp_rate)), _MOST_AHEAD)
 
     @writing("the samples")
     def process(self, inputs: Any, outputs: Any) -> int:
@@ -67,14 +77,14 @@ class RadioOutlet(Outlet):
 
     def __init__(self, radio: Radio, slot: Slot, timed: bool = False) -> None:
         self.block, self._radio = radio.block, radio
-        self._slot_s = len(slot) / radio.samp_rate
+        self.ahead = min(round(_AHEAD_S * radio.samp_rate), _MOST_AHEAD)
         self.flush_samples = radio.flush_samples
         self._taken = 0
         self._empty_at = time.monotonic()
+        self._timed, self._next_start = timed, 0
+        self._period_ns = round(1e9 * len(slot) / radio.samp_rate) + _TURNAROUND_NS
         if timed:
             self._read_clock()
-            self._next_start = -math.inf
-            self.start_time = self._schedule
 
     def run(self, graph: Any, last: Any, guarded: Sequence[Any], poll: Callable[[], bool]) -> None:
         self._radio.listen(graph)
@@ -95,15 +105,25 @@ class RadioOutlet(Outlet):
         patience = _MOST_BUFFERED_S if self._radio.acknowledges else _LINGER_S
         return time.monotonic() > self._empty_at + patience
 
-    def _read_clock(self) -> None:
-        self._clock, self._clock_read_at = self._radio.time(), time.monotonic()
+    def next_tags(self) -> Any:
+        if not self._timed:
+            return super().next_tags()
+        seconds, ns = divmod(self._schedule(), 10**9)
+        start = pmt.make_tuple(pmt.from_uint64(seconds), pmt.from_double(ns / 1e9))
+        return pmt.dict_add(pmt.make_dict(), pmt.intern("tx_time"), start)
 
-    def _schedule(self) -> float:
+    def _read_clock(self) -> None:
+        try:
+            self._clock, self._clock_read_at = self._radio.time_ns(), time.monotonic_ns()
+        except RuntimeError as error:
+            raise RadioError(f"the radio failed: {' '.join(str(error).split())}") from None
+
+    def _schedule(self) -> int:
         """Evenly spaced, but skipping ahead after a stall, or all the rest would be late."""
-        if time.monotonic() > self._clock_read_at + 1:
+        if time.monotonic_ns() > self._clock_read_at + 10**9:
             self._read_clock()
-        now = self._clock + time.monotonic() - self._clock_read_at
-        margin = min(_LEAD_S, BUFFER_SAMPLES / self._radio.samp_rate) / 4
-        start = self._next_start if self._next_start > now + margin else now + _LEAD_S
-        self._next_start = start + self._slot_s + _TURNAROUND_S
+        now = self._clock + time.monotonic_ns() - self._clock_read_at
+        margin = min(_MARGIN_NS, 1e9 * self.ahead / self._radio.samp_rate / 4)
+        start = self._next_start if self._next_start > now + margin else now + _LEAD_NS
+        self._next_start = start + self._period_ns
         return start

@@ -7,23 +7,26 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
-from gnuradio import gr
+import pmt
+from gnuradio import digital, gr
 
 from .. import _native
 from .._checks import number
-from ..modem import pdu
+from ..radio.device import LENGTH_TAG
 from .outlets import Outlet
-from .padding import BUFFER_SAMPLES, Padder, Slot
+from .padding import Flusher, Slot
 from .payloads import Payloads
 
 #: Room above an emulated channel's mean level: 9.5 dB, which Rayleigh fading passes 0.01% of
 #: the time. A limiter takes the rest.
 _FADING_HEADROOM = 3
+#: The outlet plays from this buffer, 0.14 s at 7.68 Msps, while the other threads are held up.
+_BUFFER_SAMPLES = 1 << 20
 _FEED_INTERVAL_S = 0.005
 
 
 class Sender:
-    """Sends payloads no faster than the outlet takes them, so memory stays bounded.
+    """Keeps only a little ahead of the outlet, so memory stays bounded and it can stop promptly.
 
     `frame` holds keywords of `packet_tx`, and `channel` of `delay_doppler_channel`, which is drawn
     anew for each burst. `gap` is the silence from one burst to the next, in seconds.
@@ -39,17 +42,17 @@ class Sender:
     ) -> None:
         self._payloads = payloads
         number("amplitude", amplitude, 1e-3, 1)
-        level = amplitude / _FADING_HEADROOM if channel else amplitude
-        self._packet_tx = _native.packet_tx(**frame, amplitude=level)
-        burst = self._packet_tx.burst_samples(payloads.length)
-        half_gap = round(number("gap", gap, 0, 10) * frame["samp_rate"] / 2)
-        self.slot = Slot(half_gap, burst, half_gap)
-        self._emulation = []
+        before = after = round(number("gap", gap, 0, 10) * frame["samp_rate"] / 2)
         if channel:
             channel = channel | {name: frame[name] for name in ("samp_rate", "samples_per_chip")}
-            echo = _native.Channel(**channel).num_taps()
-            self.slot = Slot(half_gap, burst, max(half_gap, echo))
-            self._emulation = [
+            after = max(after, _native.Channel(**channel).num_taps())
+        level = amplitude / _FADING_HEADROOM if channel else amplitude
+        self._packet_tx = _native.packet_tx(**frame, amplitude=level, tail_len=after)
+        self.slot = Slot(before, self._packet_tx.burst_samples(payloads.length) - after, after)
+        lead_in = digital.burst_shaper_cc([], before, 0, False, LENGTH_TAG)
+        self._blocks = [self._packet_tx, lead_in]
+        if channel:
+            self._blocks += [
                 _native.delay_doppler_channel(**channel, redraw_len=len(self.slot)),
                 _native.amplifier(input_power=amplitude**2, clip_ratio=0.9999),
             ]
@@ -61,38 +64,47 @@ class Sender:
 
     def run(self, outlet: Outlet, poll: Callable[[], bool] = lambda: False) -> None:
         """Returns once the last burst has left. If `poll` returns True, no more are begun."""
-        graph, padder = gr.top_block("tx"), Padder(self.slot, outlet.start_time)
-        graph.connect(self._packet_tx, padder, *self._emulation, outlet.block)
-        feeder = threading.Thread(target=self._feed, args=[padder, outlet], daemon=True)
+        flusher = Flusher(outlet.flush_samples) if outlet.flush_samples else None
+        blocks = [*self._blocks, flusher] if flusher else self._blocks
+        blocks[-1].set_min_output_buffer(0, _BUFFER_SAMPLES)
+        graph = gr.top_block("tx")
+        graph.connect(*blocks, outlet.block)
+        feeder = threading.Thread(target=self._feed, args=[outlet, flusher], daemon=True)
 
         def finished() -> bool:
             if poll():
                 self._stop.set()
+            if feeder.ident is None:  # not sooner: a radio may be slow to start, and bursts timed
+                feeder.start()
             all_posted = not feeder.is_alive()
-            total = self._posted * len(self.slot) + outlet.flush_samples
             taken = outlet.taken()
             self.bursts = min(self._posted, taken // len(self.slot))
+            total = self._posted * len(self.slot) + outlet.flush_samples
             return all_posted and taken == total and outlet.has_sent(self.bursts)
 
-        feeder.start()
         try:
-            outlet.run(graph, [padder, *self._emulation][-1], [self, padder], finished)
+            outlet.run(graph, blocks[-1], [self], finished)
         finally:
             self._stop.set()
-            feeder.join()
+            if feeder.is_alive():
+                feeder.join()
 
-    def _feed(self, padder: Padder, outlet: Outlet) -> None:
-        window = min(1024, 2 + BUFFER_SAMPLES // len(self.slot))
+    def _feed(self, outlet: Outlet, flusher: Flusher | None) -> None:
         try:
             for piece in self._payloads.pieces:
-                while self._posted - self._packet_tx.sent() >= window:
+                while self._posted * len(self.slot) - outlet.block.nitems_read(0) > outlet.ahead:
                     if self._stop.wait(_FEED_INTERVAL_S):
                         return
                 if self._stop.is_set():
                     return
-                pdu.post(self._packet_tx, piece.pack())
-                self._posted += 1
+                self._post(piece.pack(), outlet.next_tags())
         except Exception as error:
             self.error = error
         finally:
-            padder.flush(self._posted, outlet.flush_samples)
+            if flusher:
+                flusher.end_after(self._posted * len(self.slot))
+
+    def _post(self, payload: bytes, tags: Any) -> None:
+        vector = pmt.init_u8vector(len(payload), list(payload))
+        self._packet_tx.to_basic_block()._post(pmt.intern("pdus"), pmt.cons(tags, vector))
+        self._posted += 1
