@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 import sigmf
 import soundfile
-from gnuradio.chirpdft.recordings import Annotation, open_reader
+from gnuradio.chirpdft.recordings import Annotation, open_reader, open_writer
 from numpy.testing import assert_array_equal
 
 # Exact in every format, and different under any swap of bytes, parts or samples.
@@ -215,10 +215,11 @@ def test_missing_and_broken_files_name_their_cause(record, tmp_path):
         assert_refused(words, meta)
 
 
-def test_a_missing_package_is_named(record, monkeypatch):
+def test_a_missing_package_is_named_and_only_writing_needs_it(record, tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "sigmf", None)
     with pytest.raises(RuntimeError, match="pip install sigmf"):
-        read(record())
+        open_writer(str(tmp_path / "x.sigmf"), rate=1)
+    assert_holds_values(record())
 
 
 def test_options_override_metadata_but_a_default_does_not(record):

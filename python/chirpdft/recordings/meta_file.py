@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import json
 import sqlite3
+import warnings
 from collections.abc import Iterable, Mapping
 from typing import IO, Any
 
@@ -12,6 +13,7 @@ from .. import __version__
 from .._checks import integer, number
 from ._optional import sigmf
 from .extension import global_fields
+from .metadata import LARGEST_METADATA
 
 _MOST_HZ = 1e12  # the bound in the SigMF schema
 _MOST_SAMPLES = 2**63 - 1
@@ -74,10 +76,17 @@ class MetaFile:
             _core(sample_start=start, sample_count=count, label=label)
             for start, count, label in rows
         )
+        origin = file.tell()
         file.write(b'{\n  "global": ' + json.dumps(self._global).encode())
         _dump_list(file, "captures", captures)
         _dump_list(file, "annotations", annotations)
         file.write(b"\n}\n")
+        if file.tell() - origin > LARGEST_METADATA:
+            warnings.warn(
+                f"the metadata is over the {LARGEST_METADATA >> 20} MiB that is read back: "
+                "to read the samples, give the data file a name that ends in .cf32",
+                stacklevel=2,
+            )
 
     def close(self) -> None:
         self._annotations.close()

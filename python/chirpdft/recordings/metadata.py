@@ -11,6 +11,10 @@ from typing import Any, NamedTuple
 
 from .extension import read_modem
 
+#: About 4 million annotations. Parsed, metadata takes some 8 times its size in memory.
+LARGEST_METADATA = 1 << 28
+_JSON_START = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*\{[\s\0]*[\"}]")
+
 
 class Capture(NamedTuple):
     """A run of samples without a gap or a retune."""
@@ -45,11 +49,18 @@ class Metadata:
     modem: dict[str, Any] | None
 
 
+def starts_as_json(head: bytes) -> bool:
+    """Whether a file begins as a JSON object does, in any Unicode encoding."""
+    return bool(_JSON_START.match(head))
+
+
 def parse_metadata(name: str, data: bytes) -> Metadata:
     try:
         return _interpret(name, _load(data))
     except (ValueError, RecursionError) as error:
         raise ValueError(f"{name!r} is not valid SigMF metadata: {error}") from None
+    except MemoryError:
+        raise ValueError(f"{name!r} is too large for this computer's memory") from None
 
 
 def _load(data: bytes) -> Any:

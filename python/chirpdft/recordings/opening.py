@@ -11,13 +11,23 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from .archive import ARCHIVE_SUFFIXES
 from .conversion import positive_rate
 from .formats import CF32, SampleFormat, format_of_extension, parse_format
 from .meta_file import MetaFile
+from .names import (
+    ARCHIVE,
+    ARCHIVE_SUFFIXES,
+    DATA,
+    META,
+    SIGMF_SUFFIXES,
+    completed,
+    ends_in,
+    find_half,
+    half_of_pair,
+)
 from .raw_source import open_raw
 from .reader import Reader, Source, naming
-from .sigmf_source import DATA, META, open_archive, open_pair
+from .sigmf_source import holds_samples, open_archive, open_pair
 from .sigmf_writer import ArchiveWriter, PairWriter, create
 from .wav_source import WAV_SUFFIXES, is_wav, open_wav
 from .writer import Writer
@@ -54,20 +64,13 @@ def open_reader(
 def _open_source(name: str, layout: SampleFormat | None, files: contextlib.ExitStack) -> Source:
     if name == "-":
         return open_raw(name, layout, files)
-    path = _completed(Path(name))
-    if path.name.lower().endswith(ARCHIVE_SUFFIXES):
+    path = completed(Path(name))
+    if ends_in(path, *ARCHIVE_SUFFIXES):
         return open_archive(path, layout, files)
-    if path.suffix == ".sigmf-collection":
+    if ends_in(path, ".sigmf-collection"):
         raise ValueError(f"{name!r} is a collection: name one of its recordings")
-    if path.suffix == META:
-        return open_pair(path, layout, files)
-    if path.suffix == DATA:
-        if path.with_suffix(META).exists():
-            return open_pair(path.with_suffix(META), layout, files)
-        if layout is None and path.exists():
-            raise ValueError(
-                f"the meta file of {name!r} is missing: find it, or give --format and --input-rate"
-            )
+    if ends_in(path, META, DATA) and _is_pair(path, layout):
+        return open_pair(find_half(path, META), layout, files)
     if is_wav(path):
         if layout is not None:
             raise ValueError(f"format is not for {name!r}: a WAV file states its own")
@@ -75,13 +78,29 @@ def _open_source(name: str, layout: SampleFormat | None, files: contextlib.ExitS
     return open_raw(str(path), layout, files)
 
 
-def _completed(path: Path) -> Path:
-    """The recording that a base name stands for, or one that tab completion left unfinished."""
-    if path.exists() and not path.is_dir():
-        return path
-    base = str(path).removesuffix(".sigmf-").removesuffix(".")
-    candidates = (Path(base + suffix) for suffix in (META, *ARCHIVE_SUFFIXES, DATA))
-    return next((each for each in candidates if each.is_file()), path)
+def _is_pair(path: Path, layout: SampleFormat | None) -> bool:
+    """Whether a file that is named as half of a SigMF pair is one, and not just samples."""
+    name = repr(str(path))
+    if ends_in(path, META):
+        if not holds_samples(path):
+            return True
+        fault, remedy = f"{name} is not SigMF metadata", "if it holds samples,"
+    else:
+        if find_half(path, META).exists():
+            return True
+        fault, remedy = f"the meta file of {name} is missing", "find it, or"
+    if layout is None and path.exists():
+        if path.suffix in (META, DATA):
+            raise ValueError(f"{fault}: {remedy} give --format and --input-rate")
+        # The first release wrote raw samples to such a name, unless it was in lower case.
+        warnings.warn(f"{fault}: it is read as raw cf32", stacklevel=4)
+    return False
+
+
+def names_a_recording(name: str) -> bool:
+    """Whether its extension is a recording's, or it is the base name of one."""
+    path = completed(Path(name))
+    return ends_in(path, *SIGMF_SUFFIXES, *WAV_SUFFIXES) or format_of_extension(path) is not None
 
 
 def written_paths(name: str) -> list[Path]:
@@ -90,7 +109,7 @@ def written_paths(name: str) -> list[Path]:
         return []
     path = Path(name)
     return (
-        [path.with_suffix(META), path.with_suffix(DATA)] if path.suffix in (META, DATA) else [path]
+        [half_of_pair(path, each) for each in (META, DATA)] if ends_in(path, META, DATA) else [path]
     )
 
 
@@ -114,12 +133,12 @@ def open_writer(
             raise ValueError("'-' is a terminal: pipe the samples on, or name a file")
         return Writer(io.FileIO(stdout, "w", closefd=False))
     path = Path(name)
-    if path.suffix in (META, DATA):
+    if ends_in(path, META, DATA):
         meta_path, data_path = written_paths(name)
         return PairWriter(meta_path, data_path, MetaFile(rate, frequency, description, modem))
-    if path.suffix == ".sigmf":
+    if path.suffix.lower() == ARCHIVE:
         return ArchiveWriter(path, MetaFile(rate, frequency, description, modem))
-    misleading = path.name.lower().endswith(ARCHIVE_SUFFIXES + WAV_SUFFIXES)
+    misleading = ends_in(path, *ARCHIVE_SUFFIXES, *WAV_SUFFIXES)
     if misleading or format_of_extension(path) not in (None, CF32):
         raise ValueError(
             f"{name!r} names a format that is not written: end it in .cf32, {META} or .sigmf"

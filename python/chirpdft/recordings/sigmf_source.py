@@ -10,19 +10,30 @@ from pathlib import Path
 from typing import IO
 
 from .._checks import Complex
-from ._optional import sigmf
+from .._whole_file import read_whole
 from .archive import Archive, reporting_damage
 from .formats import SampleFormat, parse_format
-from .metadata import Metadata, parse_metadata
+from .metadata import LARGEST_METADATA, Metadata, parse_metadata, starts_as_json
+from .names import DATA, META, ends_in, find_half
 from .reader import Source, decode_stream, naming
 
-META, DATA = ".sigmf-meta", ".sigmf-data"
+_HEAD_BYTES = 4096
+
+
+def holds_samples(meta: Path) -> bool:
+    """Whether a file that is named as metadata is plainly not text, and has no data beside it."""
+    if not meta.is_file() or find_half(meta, DATA).exists():
+        return False
+    with naming(meta), meta.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    return not starts_as_json(head) and any(byte < 9 for byte in head)
 
 
 def open_pair(meta: Path, layout: SampleFormat | None, files: contextlib.ExitStack) -> Source:
     with naming(meta):
-        metadata = parse_metadata(str(meta), meta.read_bytes())
-    data = sigmf().sigmffile.get_sigmf_filenames(meta)["data_fn"]
+        text = read_whole(f"the metadata {str(meta)!r}", meta, LARGEST_METADATA)
+    metadata = parse_metadata(str(meta), text)
+    data = find_half(meta, DATA)
     if metadata.dataset:
         data = meta.parent / Path(metadata.dataset).name
     if not data.is_file():
@@ -34,7 +45,7 @@ def open_pair(meta: Path, layout: SampleFormat | None, files: contextlib.ExitSta
 
 def open_archive(path: Path, layout: SampleFormat | None, files: contextlib.ExitStack) -> Source:
     archive = Archive(path, files)
-    metas = [name for name in archive.sizes if name.endswith(META)]
+    metas = [name for name in archive.sizes if ends_in(name, META)]
     if len(metas) != 1:
         advice = ": unpack it, and name one" if metas else ""
         raise ValueError(f"{str(path)!r} holds {len(metas)} {META} files{advice}")
@@ -43,7 +54,9 @@ def open_archive(path: Path, layout: SampleFormat | None, files: contextlib.Exit
         folder, slash, _ = metas[0].rpartition("/")
         data = f"{folder}{slash}{metadata.dataset}"
         if not metadata.dataset or data not in archive.sizes:
-            data = metas[0].removesuffix(META) + DATA
+            stem = metas[0][: -len(META)]
+            found = (name for name in archive.sizes if name[: -len(DATA)] == stem)
+            data = next((name for name in found if ends_in(name, DATA)), stem + DATA)
         if data not in archive.sizes:
             raise _missing_data(path, metadata.dataset or data, metadata)
         return _source([path], metadata, layout, archive.open(data), archive.sizes[data])

@@ -13,8 +13,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from .meta_file import MetaFile
+from .names import DATA, META
 from .reader import naming
-from .sigmf_source import DATA, META
 from .writer import SAMPLE_BYTES, Writer
 
 

@@ -13,7 +13,10 @@ from typing import Any
 
 import numpy as np
 
+from .._whole_file import read_whole
+
 HEADER = {"format": "chirpdft-ber", "format_version": 1}
+#: A point takes under 1 KiB, so a sweep of the most points, 10,000, stays far below this.
 _LARGEST_FILE = 1 << 26
 
 
@@ -45,8 +48,7 @@ def write(path: Path, content: dict[str, Any]) -> None:
 def reading(path: Path) -> Iterator[dict[str, Any]]:
     """Whatever is wrong with the content, here or in the `with` block, becomes a ValueError."""
     try:
-        with path.open("rb") as file:
-            content = json.loads(file.read(_LARGEST_FILE))
+        content = json.loads(read_whole("the file", path, _LARGEST_FILE))
         if content["format"] != HEADER["format"]:
             raise ValueError(f"its format is {content['format']!r}")
         if content["format_version"] != HEADER["format_version"]:
