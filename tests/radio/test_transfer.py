@@ -11,7 +11,7 @@ import pytest
 from gnuradio import chirpdft
 from gnuradio.chirpdft import modem
 from gnuradio.chirpdft.transfer import payloads, piece
-from gnuradio.chirpdft.transfer.diagnosis import diagnose
+from gnuradio.chirpdft.transfer.diagnosis import Setup, diagnose
 from gnuradio.chirpdft.transfer.heard import Signal
 from gnuradio.chirpdft.transfer.picture import delay_doppler
 from gnuradio.chirpdft.transfer.ranges import Ranges
@@ -22,7 +22,13 @@ from hypothesis import strategies as st
 from scipy.special import erfc
 
 RATE = 7.68e6
-NUMEROLOGY = {"samp_rate": RATE, "pilot_spacing": 8}
+NUMEROLOGY = {
+    "samp_rate": RATE,
+    "samples_per_chip": 2,
+    "fft_len": 256,
+    "cp_len": 16,
+    "pilot_spacing": 8,
+}
 
 
 def documented(kind, crc, size, index, data):
@@ -53,8 +59,8 @@ def receive(chunks, output=None, **keywords):
     reception = Reception(signal, NUMEROLOGY, output, piece.DEFAULT_MAX_BYTES)
     receiver.run(chunks, reception)
     reception.finish()
-    report = reception.report(final=True) | receiver.counters()
-    return report | diagnose(report, signal)
+    report = reception.report(final=True) | receiver.counters() | {"failure": receiver.failure}
+    return report | diagnose(report, reception, Setup(), final=True)
 
 
 def test_payloads_are_as_documented(tmp_path, rng):

@@ -5,7 +5,8 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-from collections.abc import Iterator
+import warnings
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -51,6 +52,30 @@ def open_source(args: argparse.Namespace, name: str, pipe_rate: float = SAMP_RAT
     piped = name == "-" or Path(name).is_fifo()
     default_rate = args.samp_rate or (pipe_rate if piped else None)
     return open_reader(name, format=args.format, rate=args.input_rate, default_rate=default_rate)
+
+
+@contextlib.contextmanager
+def adopt_numerology(args: argparse.Namespace, modem: Mapping[str, Any] | None) -> Iterator[None]:
+    """Sets each option that the user did not give to what a recording states.
+
+    If the `with` block refuses such a value, its message says where the value came from.
+    """
+    stated = dict(modem or {})
+    if "dft_len" in stated:
+        stated["sf"] = stated.get("fft_len", args.fft_len) // stated.pop("dft_len")
+    adopted = {name: value for name, value in stated.items() if name not in args.given}
+    vars(args).update(adopted)
+    for name, value in stated.items():
+        if (given := getattr(args, name)) != value:
+            flag = "--" + name.replace("_", "-")
+            message = f"the recording states {flag} {value:.10g}: taking {given:.10g}"
+            warnings.warn(message, stacklevel=1)
+    try:
+        yield
+    except ValueError as error:
+        if str(error).partition(" ")[0] in adopted:
+            raise ValueError(f"{error} (that value is the recording's)") from None
+        raise
 
 
 @contextlib.contextmanager

@@ -5,16 +5,19 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import re
+import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import __version__
 from .._checks import Complex
 from ..radio import Radio, is_radio, open_radio
-from ..recordings import open_writer, written_paths
+from ..recordings import Reader, convert, open_writer
+from ..recordings.names import is_sigmf
 from ..transfer.bursts import Burst
-from ..transfer.diagnosis import diagnose
+from ..transfer.diagnosis import Setup, diagnose
 from ..transfer.estimates import EstimateWriter
 from ..transfer.heard import Signal
 from ..transfer.piece import DEFAULT_MAX_BYTES
@@ -23,8 +26,6 @@ from ..transfer.reception import Reception
 from . import radio_options
 from .common import (
     Outcome,
-    check_not_an_input,
-    check_writable,
     count,
     open_output,
     option,
@@ -33,21 +34,26 @@ from .common import (
 )
 from .live import INTERRUPTED, Live
 from .modem_options import add_numerology_options, read_numerology
-from .recording_options import add_reader_options, open_converted
+from .recording_options import add_reader_options, adopt_numerology, open_source
+from .rx_places import check_outputs, settle_places
 from .rx_summary import summary
 
 _RADIO_TIMEOUT_S = 30
 
 
+class _Input(NamedTuple):
+    source: Radio | Iterable[Complex]
+    signal: Signal
+    #: The samples' centre frequency.
+    centre: float | None
+    setup: Setup
+
+
 def add_options(parser: argparse.ArgumentParser) -> None:
-    option(
-        parser,
-        "--from",
-        radio_options.DEFAULT_RECORDING,
-        radio_options.PLACES,
-        dest="source",
-        metavar="SOURCE",
-    )
+    file = "the recording to read, as --from; any other name is the file to write, as --output"
+    parser.add_argument("file", nargs="?", metavar="FILE", help=file)
+    places = f"{radio_options.PLACES} [{radio_options.DEFAULT_RECORDING}]"
+    option(parser, "--from", None, places, dest="source", metavar="SOURCE")
     option(parser, "--output", None, "where the file goes, or - [nowhere]", metavar="FILE")
     option(parser, "--max-bytes", DEFAULT_MAX_BYTES, "the largest file to accept", type=count)
     option(parser, "--duration", 0.0, "seconds of signal to take; 0 is no limit", type=quantity)
@@ -56,6 +62,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     doppler = "the largest to expect, in Hz [2/15 of a subcarrier: 2000]"
     option(parser, "--max-doppler", None, doppler, type=quantity)
     option(parser, "--passes", 4, "the most attempts at one packet", type=size)
+    parser.add_argument("--swap-iq", action="store_true", help="undo a mirrored spectrum")
     option(parser, "--record", None, "x.sigmf-meta or a raw file for what is heard [none]")
     option(parser, "--estimates", None, "a .npy file for the channel estimates [none]", type=Path)
     option(parser, "--plot", None, "picture of the capture: .png, .pdf or .svg [none]", type=Path)
@@ -64,53 +71,53 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_numerology_options(parser)
 
 
-def _check_outputs(args: argparse.Namespace, inputs: list[Path]) -> None:
-    if args.record == "-":
-        raise ValueError("record is '-': it must be a file")
-    if args.estimates and args.estimates.is_fifo():
-        raise ValueError("estimates is a pipe: it must be a file")
-    if args.output == "-":
-        check_not_an_input("output", Path(f"/dev/fd/{args.stdout}"), inputs)
-    paths = {"estimates": args.estimates, "plot": args.plot}
-    paths["output"] = None if args.output in (None, "-") else Path(args.output)
-    paths = {name: path for name, path in paths.items() if path}
-    check_writable(paths, inputs)
-    for path in written_paths(args.record) if args.record else []:
-        check_writable({**paths, "record": path}, inputs)
+def _open_radio(args: argparse.Namespace, rate: float) -> _Input:
+    radio_options.refuse(args, ("format", "input_rate", "offset_hz"), "a recording")
+    tuning = radio_options.read_tuning(args, rate)
+    check_outputs(args, [])
+    radio = open_radio(args.source, tuning, transmit=False)
+    # gr-soapy passes on only the overflows that a read returns, and some drivers return none.
+    through_soapy = re.search("soapy|driver=", args.source, re.IGNORECASE) is not None
+    signal = Signal(radio.samp_rate, 1.0, drops_silently=through_soapy)
+    return _Input(radio, signal, radio.freq, Setup(args.swap_iq))
 
 
-def _open_source(
-    args: argparse.Namespace, rate: float, stack: contextlib.ExitStack
-) -> tuple[Radio | Iterable[Complex], Signal, float | None]:
-    """The source, the meter for its samples, and their centre frequency."""
-    if is_radio(args.source):
-        radio_options.refuse(args, ("format", "input_rate", "offset_hz"), "a recording")
-        tuning = radio_options.read_tuning(args, rate)
-        _check_outputs(args, [])
-        radio = open_radio(args.source, tuning, transmit=False)
-        return radio, Signal(radio.samp_rate, 1.0), radio.freq
+def _read_recording(args: argparse.Namespace, rate: float, reader: Reader) -> _Input:
     radio_options.refuse_radio_options(args)
-    reader, chunks = stack.enter_context(open_converted(args, args.source, rate))
-    _check_outputs(args, reader.paths)
+    check_outputs(args, reader.paths)
+    chunks = convert(reader.chunks(), reader.rate, rate, args.offset_hz)
     # Shifting or resampling moves the samples off the converter's limits.
     full_scale = reader.full_scale if reader.rate == rate and not args.offset_hz else None
     centre = reader.frequency if args.freq is None else args.freq
-    return chunks, Signal(rate, full_scale), None if centre is None else centre + args.offset_hz
+    centre = None if centre is None else centre + args.offset_hz
+    doubtful = rate not in (reader.rate, (reader.modem or {}).get("samp_rate"))
+    setup = Setup(args.swap_iq, reader.rate if doubtful else None)
+    return _Input(chunks, Signal(rate, full_scale), centre, setup)
 
 
 def _succeeded(report: dict[str, Any]) -> bool:
-    return bool(report["file"]["crc_ok"]) if report["file"] else report["diagnosis"] is None
+    return report["diagnosis"] is None and (not report["file"] or bool(report["file"]["crc_ok"]))
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    numerology = read_numerology(args)
+    settle_places(args)
     timeout = _RADIO_TIMEOUT_S * is_radio(args.source) if args.timeout is None else args.timeout
-    modem = {**numerology, "max_doppler": args.max_doppler, "passes": args.passes}
-    receiver = Receiver(modem, args.duration, timeout)
     output = args.stdout if args.output == "-" else Path(args.output) if args.output else None
 
     with contextlib.ExitStack() as stack:
-        source, signal, centre = _open_source(args, numerology["samp_rate"], stack)
+        # A radio or a pipe is opened only after the options are checked. SigMF can supply some.
+        reader = None
+        if not is_radio(args.source) and is_sigmf(args.source):
+            reader = stack.enter_context(open_source(args, args.source))
+        with adopt_numerology(args, reader.modem if reader else None):
+            numerology = read_numerology(args)
+            modem = {**numerology, "max_doppler": args.max_doppler, "passes": args.passes}
+            receiver = Receiver(modem, args.duration, timeout, args.swap_iq)
+        if is_radio(args.source):
+            source, signal, centre, setup = _open_radio(args, numerology["samp_rate"])
+        else:
+            reader = reader or stack.enter_context(open_source(args, args.source))
+            source, signal, centre, setup = _read_recording(args, numerology["samp_rate"], reader)
         reception = Reception(signal, numerology, output, args.max_bytes)
         stack.callback(reception.finish)
         observers: list[Callable[[Burst], None]] = []
@@ -135,16 +142,23 @@ def run(args: argparse.Namespace) -> Outcome:
             observers.append(picture.add)
 
         def report(final: bool) -> dict[str, Any]:
-            data = {**reception.report(final), **receiver.counters(), "ended_by": receiver.ended_by}
+            data = {**reception.report(final), **receiver.counters()}
+            data |= {"ended_by": receiver.ended_by, "failure": receiver.failure}
             radio = source.describe() if isinstance(source, Radio) else None
-            return {**data, **diagnose(data, signal), "radio": radio}
+            return {**data, **diagnose(data, reception, setup, final), "radio": radio}
 
         with Live(lambda: summary(report(final=False), final=False)) as live:
             receiver.run(source, reception, observers, writer, live.poll)
+        if receiver.failure:
+            print(f"chirpdft rx: {receiver.failure}", file=sys.stderr)
 
     data = {**report(final=True), "modem": modem, "version": __version__}
+    if isinstance(output, Path) and output.is_file() and not data["file"]:
+        data["warnings"].append(f"{args.output!r} was not written: what it holds is from before")
     if picture:
         title = f"{args.source}: {data['packets_ok']:,} good packets in {data['seconds']:.3g} s"
         picture.save(signal, title, args.plot)
-    status = INTERRUPTED if live.interrupted else 0 if _succeeded(data) else 1
+    status = 0 if _succeeded(data) else 1
+    if live.interrupted and not receiver.failure:
+        status = INTERRUPTED
     return Outcome(data, summary(data, final=True), status, stdout_taken=args.output == "-")

@@ -21,9 +21,13 @@ def _file_rows(file: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
         yield "missing", f"{file['missing_bytes']:,} bytes, left as zeros: {ranges}{rest}"
 
 
-def _test_rows(test: dict[str, Any]) -> Iterator[tuple[str, str]]:
+def _test_rows(test: dict[str, Any], cut_short: bool) -> Iterator[tuple[str, str]]:
     lost = f"{test['packets_failed']:,} failed and {test['bursts_missed']:,} missed"
-    yield "PER", f"{test['per']:.3%}: {lost} of {test['packets']:,}"
+    yield (
+        "PER",
+        f"{test['per']:.3%}: {lost} of {test['packets']:,}"
+        + ", until the radio failed" * cut_short,
+    )
     yield "BER", f"{test['raw_ber']:.2e} before decoding, {test['ber']:.2e} after"
 
 
@@ -31,7 +35,7 @@ def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
     if report["radio"]:
         yield "radio", describe(report["radio"])
     level = "silent" if report["level_dbfs"] is None else f"{report['level_dbfs']:.1f} dBFS"
-    early = final and report["ended_by"] in ("timeout", "interrupt")
+    early = final and report["ended_by"] in ("timeout", "interrupt", "failure")
     yield (
         "signal",
         f"{report['seconds']:.3f} s, {level}" + f", ended by {report['ended_by']}" * early,
@@ -44,7 +48,7 @@ def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
     if report["file"]:
         yield from _file_rows(report["file"], final)
     if report["test"]:
-        yield from _test_rows(report["test"])
+        yield from _test_rows(report["test"], bool(report["failure"]))
     if report["goodput"] is not None:
         yield "goodput", f"{report['goodput'] / 1e3:,.1f} kbit/s"
     for warning in report["warnings"]:

@@ -6,5 +6,5 @@
 
 `piece` and `pattern` define what the payloads hold. `reception` keeps the score, with `heard` for
 the samples, `assembly` for a file and `scoring` for a test. `diagnosis`, `estimates` and `picture`
-explain it.
+explain it; where no header was good, `diagnosis` has an `examination` made of `excerpts`.
 """

@@ -38,12 +38,14 @@ class Assembly:
         return self._arrived.count == self._transfer.pieces
 
     @writing("the received file")
-    def add(self, piece: Piece) -> None:
-        if self._arrived.add(piece.index):
-            self._file.seek(piece.index * self._transfer.piece_bytes)
-            self._file.write(piece.data)
-        else:
+    def add(self, piece: Piece) -> bool:
+        """Whether the piece is new."""
+        if not self._arrived.add(piece.index):
             self._duplicates += 1
+            return False
+        self._file.seek(piece.index * self._transfer.piece_bytes)
+        self._file.write(piece.data)
+        return True
 
     @writing("the received file")
     def finish(self) -> None:

@@ -1,31 +1,53 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Why a reception went wrong, and what to try. docs/radios.md has the longer table."""
+"""Why a reception went wrong, and what to try. docs/tx-rx.md has the longer table."""
 
 from __future__ import annotations
 
+import dataclasses
 from typing import Any
 
 import numpy as np
 
+from .examination import examine
 from .heard import Signal
+from .reception import Reception
 
 _LOUD_DBFS = -45
 _STANDS_OUT = 4
 _CLIPPED_SHARE = 1e-4
 
 _ADVICE = {
+    "radio_failed": "{failure}",
     "no_samples": "the source gave no samples: check the file, the pipe or the radio's connection",
     "no_energy": "no energy above the noise: check that tx is running, then --freq, --antenna and "
     "the cable, then raise --gain at either end",
     "no_preamble": "there is energy but no preamble: give both ends the same --freq, --samp-rate, "
-    "--fft-len and --samples-per-chip; if they agree, this is noise or another signal",
+    "--fft-len and --samples-per-chip; if they agree, this is noise, Wi-Fi or another system",
     "bad_headers": "preambles but no good header: give both ends the same --sf, --cp-len, "
     "--pilot-spacing and --chirp-rate; if they agree, the signal is too weak",
+    "mirrored": "the signal is ours, but its spectrum is mirrored, as when I and Q are swapped: "
+    "{swap} --swap-iq",
+    "foreign_signal": "there is a signal, but none of our preambles in it: it is another system's, "
+    "such as Wi-Fi, so check that tx is running and try a quieter --freq; or it is ours but far "
+    "too weak, or at another --samp-rate, --fft-len or --samples-per-chip",
+    "unexamined": "no good header: when the run ends, or at Ctrl-C, the signal is examined",
     "bad_payloads": "good headers but no good payload: raise --gain, or send with --modulation "
     "qpsk --coding 1/2 and fewer --packet-bytes; on a fast channel raise --max-doppler",
     "foreign_packets": "good packets, but not from this version of `chirpdft tx`",
     "file_too_large": "the file on the air has {refused_file_bytes:,} bytes: raise --max-bytes",
+    "no_file": "a test was heard, but no file for --output: give tx a FILE, or leave out --output",
 }
+#: The stages at which a signal at another rate fails.
+_RATE_MATTERS = ("no_preamble", "foreign_signal", "bad_headers")
+
+
+@dataclasses.dataclass(frozen=True)
+class Setup:
+    """What the advice must know of how the samples were taken."""
+
+    swap_iq: bool = False
+    #: The rate of a recording that was resampled, though nothing said what the modem's rate was.
+    resampled_from: float | None = None
 
 
 def _has_energy(signal: Signal) -> bool:
@@ -37,18 +59,42 @@ def _has_energy(signal: Signal) -> bool:
     return level > _LOUD_DBFS or bool(spectrum.max() > _STANDS_OUT * spectrum.min())
 
 
-def _failed_stage(report: dict[str, Any], signal: Signal) -> str | None:
-    if report["packets_ok"] > report["other_packets"]:
+def _failed_stage(report: dict[str, Any], reception: Reception, final: bool) -> str | None:
+    followed = report["packets_ok"] > report["other_packets"]
+    if report["failure"]:
+        return "radio_failed"
+    if report["file"] or (followed and not reception.wants_file):
         return None
+    if report["refused_file_bytes"]:
+        return "file_too_large"
     if report["packets_ok"]:
-        return "file_too_large" if report["refused_file_bytes"] else "foreign_packets"
+        return "no_file" if followed else "foreign_packets"
     if report["header_ok"]:
         return "bad_payloads"
-    if report["detected"]:
-        return "bad_headers"
-    if not signal.samples:
+    if not reception.signal.samples:
         return "no_samples"
-    return "no_preamble" if _has_energy(signal) else "no_energy"
+    if final:  # it takes too long for a status that is redrawn
+        findings = examine(reception.excerpts.joined(), reception.numerology)
+        if findings.mirrored:
+            return "mirrored"
+        if findings.preamble:
+            return "bad_headers"
+        if report["detected"]:
+            return "foreign_signal"
+    elif report["detected"]:
+        return "unexamined"
+    return "no_preamble" if _has_energy(reception.signal) else "no_energy"
+
+
+def _advice(stage: str, report: dict[str, Any], signal: Signal, setup: Setup) -> str:
+    advice = _ADVICE[stage].format(**report, swap="leave out" if setup.swap_iq else "give")
+    if setup.resampled_from and stage in _RATE_MATTERS:
+        own, taken = (f"{rate / 1e6:.9g}" for rate in (setup.resampled_from, signal.samp_rate))
+        return (
+            f"the recording's rate is {own} Msps, but the modem was taken to run at {taken}: if it "
+            f"ran at the recording's, give --samp-rate {own}M. Otherwise, {advice}"
+        )
+    return advice
 
 
 def _warnings(report: dict[str, Any]) -> list[str]:
@@ -57,12 +103,22 @@ def _warnings(report: dict[str, Any]) -> list[str]:
         warnings.append(
             f"the receiver is clipping, in {share:.2%} of its samples: lower --gain, or attenuate"
         )
+    missing = report["samples_lost_by_clock"] or 0
     if report["overflows"]:
-        dropped = f"{report['samples_lost']:,}" if report["samples_lost"] else "uncounted"
+        counted = (report["samples_lost"] or 0) - missing
+        touched = f"{report['lost_to_overflows'] or 0:,}"
+        dropped = f"{counted:,}" if counted else "uncounted"
         warnings.append(
             f"overflows: {report['overflows']:,}, which dropped {dropped} samples "
-            f"and touched {report['lost_to_overflows']:,} of the lost bursts: this computer fell "
+            f"and touched {touched} of the lost bursts: this computer fell "
             "behind, so lower --samp-rate at both ends, or free it of other work"
+        )
+    if missing:
+        share = missing / (report["samples"] + report["samples_lost"])
+        warnings.append(
+            f"the radio is about {missing:,} samples ({share:.1%}) behind this computer's clock, "
+            "so it has likely dropped samples that it did not report: lower --samp-rate at both "
+            "ends, or free this computer and its link of other work"
         )
     if report["mode"] and report["other_packets"]:
         warnings.append(f"packets of another file or sender, ignored: {report['other_packets']:,}")
@@ -71,8 +127,10 @@ def _warnings(report: dict[str, Any]) -> list[str]:
     return warnings
 
 
-def diagnose(report: dict[str, Any], signal: Signal) -> dict[str, Any]:
-    """`diagnosis` is the stage that failed if nothing was received, and otherwise None."""
-    stage = _failed_stage(report, signal)
-    advice = stage and _ADVICE[stage].format(**report)
+def diagnose(
+    report: dict[str, Any], reception: Reception, setup: Setup, final: bool
+) -> dict[str, Any]:
+    """`diagnosis` is the stage that failed if what was wanted did not come, and otherwise None."""
+    stage = _failed_stage(report, reception, final)
+    advice = stage and _advice(stage, report, reception.signal, setup)
     return {"diagnosis": stage, "advice": advice, "warnings": _warnings(report)}

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._checks import Complex
+from .shortfall import Shortfall
 
 _CLIPPED_ABOVE = 0.98
 _BLOCK = 1 << 15
@@ -31,9 +32,16 @@ class Overflow:
 
 
 class Signal:
-    """`full_scale` is the largest I or Q that the converter gives, if there is one."""
+    """`full_scale` is the largest I or Q that the converter gives, if there is one.
 
-    def __init__(self, samp_rate: float, full_scale: float | None) -> None:
+    `drops_silently` is for a source that may lose samples and not report it.
+    """
+
+    def __init__(
+        self, samp_rate: float, full_scale: float | None, drops_silently: bool = False
+    ) -> None:
+        self._drops_silently, self._uncounted = drops_silently, False
+        self.shortfall = Shortfall(samp_rate)
         self.samp_rate, self._full_scale = samp_rate, full_scale
         self.samples = self.clipped = self.overflows = self.samples_lost = 0
         self.recent_overflows: deque[Overflow] = deque(maxlen=_OVERFLOWS_KEPT)
@@ -89,9 +97,22 @@ class Signal:
             if lost < 0:  # the driver claims a clock, but does not stamp its samples
                 lost = None
         self.overflows += 1
+        self._uncounted |= lost is None
         self.samples_lost += lost or 0
         self.recent_overflows.append(Overflow(self.samples, self.samples_lost, lost))
         return True
+
+    def losses(self, lost_to_overflows: int) -> dict[str, int | None]:
+        """For the report, with None for each zero that is not known to be true."""
+        missing = self.shortfall.samples
+        doubt = self._drops_silently or missing > 0
+        return {
+            "overflows": self.overflows or (None if doubt else 0),
+            "samples_lost": self.samples_lost + missing
+            or (None if doubt or self._uncounted else 0),
+            "samples_lost_by_clock": missing or None,
+            "lost_to_overflows": lost_to_overflows or (None if doubt else 0),
+        }
 
     def position(self, sample: int) -> int:
         """A recent sample's place in time, counting the samples lost before it."""

@@ -14,33 +14,51 @@ from .._checks import Complex
 from ..flowgraph import WORK_DONE, GuardedBlock
 from ..recordings import Writer
 from .failures import writing
-from .heard import Signal
+from .reception import Reception
+
+#: A radio hands over a few hundred samples at a time, too few for each to be worth a Python call.
+#: An output multiple would gather them too, but would lose the last ones if the radio failed.
+_RADIO_STEP, _PAUSE_S = 1 << 14, 0.002
 
 
 class Monitor(GuardedBlock):
     """Passes samples on until `limit`, or until `closing` is set, but none while `busy()`.
 
     Ending the stream here lets `packet_rx` finish all that was measured and recorded.
+    `swap_iq` conjugates the samples first, which is a swap of I and Q but for a constant phase.
     """
 
     def __init__(
-        self, signal: Signal, writer: Writer | None, limit: int | None, busy: Callable[[], bool]
+        self,
+        reception: Reception,
+        writer: Writer | None,
+        limit: int | None,
+        busy: Callable[[], bool],
+        swap_iq: bool,
     ) -> None:
         super().__init__("monitor", [np.complex64], [np.complex64])
         self.set_min_output_buffer(0, 1 << 18)
-        self.closing = False
-        self._signal, self._writer, self._limit, self._busy = signal, writer, limit, busy
+        self.closing = self.closed = False
+        #: The source block, if it is a radio, whose samples come in real time.
+        self.radio: Any = None
+        self._reception, self._signal, self._swap_iq = reception, reception.signal, swap_iq
+        self._writer, self._limit, self._busy = writer, limit, busy
 
     def process(self, inputs: Any, outputs: Any) -> int:
         first, count = self._signal.samples, len(inputs[0])
         if self.closing or first == self._limit:
+            self.closed = True
             return WORK_DONE
+        if self.radio:
+            arrived = self.radio.nitems_written(0) + self._signal.samples_lost
+            self._signal.shortfall.observe(arrived, time.monotonic())
         if self._busy():
-            time.sleep(0.002)
+            time.sleep(_PAUSE_S)
             return 0
         if self._limit is not None:
             count = min(count, self._limit - first)
-        samples = outputs[0][:count] = inputs[0][:count]
+        samples = outputs[0][:count]
+        samples[:] = inputs[0][:count].conj() if self._swap_iq else inputs[0][:count]
         done = 0
         for offset, stamp in sorted(self._restarts(count).items()):
             self._take(samples[done : offset - first])
@@ -48,6 +66,8 @@ class Monitor(GuardedBlock):
             if self._signal.restart(stamp) and self._writer:
                 self._writer.new_capture(offset, global_index=self._signal.position(offset))
         self._take(samples[done:])
+        if self.radio and self.radio.nitems_written(0) - first < _RADIO_STEP:
+            time.sleep(_PAUSE_S)
         return count
 
     def _restarts(self, count: int) -> dict[int, tuple[int, float] | None]:
@@ -61,7 +81,7 @@ class Monitor(GuardedBlock):
         return restarts
 
     def _take(self, samples: Complex) -> None:
-        self._signal.add(samples)
+        self._reception.hear(samples)
         if self._writer:
             with writing("the recording"):
                 self._writer.write(samples)

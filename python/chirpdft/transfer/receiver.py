@@ -11,7 +11,7 @@ from gnuradio import gr
 
 from .. import _native, flowgraph
 from .._checks import Complex, number
-from ..radio import Radio
+from ..radio import Radio, RadioError
 from ..recordings import Writer
 from .bursts import PORTS, Burst, BurstCollector
 from .chunk_source import ChunkSource
@@ -20,8 +20,6 @@ from .reception import Reception
 
 #: Message queues push nothing back, so the samples wait once this many bursts do.
 _MOST_WAITING = 256
-#: A radio hands over a few hundred samples at a time, too few for each to be worth a Python call.
-_RADIO_STEP = 1 << 14
 _RADIO_BUFFER = 1 << 21
 #: A source that gives nothing for this long cannot carry the end of the stream to `packet_rx`.
 _CLOSING_S = 2.0
@@ -33,13 +31,18 @@ class Receiver:
     `timeout` also runs on the clock while the source gives no samples at all.
     """
 
-    def __init__(self, modem: dict[str, Any], duration: float = 0, timeout: float = 0) -> None:
+    def __init__(
+        self, modem: dict[str, Any], duration: float = 0, timeout: float = 0, swap_iq: bool = False
+    ) -> None:
+        self._swap_iq = swap_iq
         self._packet_rx = _native.packet_rx(**modem)
         self._limit = round(number("duration", duration, 0, 1e9) * modem["samp_rate"])
         self._limit = max(1, self._limit) if duration else None
         self._timeout = number("timeout", timeout, 0, 1e9)
-        #: "end", "complete", "duration", "timeout" or "interrupt".
+        #: "end", "complete", "duration", "timeout", "interrupt" or "failure".
         self.ended_by: str | None = None
+        #: How the radio failed. All that it gave before has been handled as after any other end.
+        self.failure: str | None = None
 
     def counters(self) -> dict[str, int]:
         names = ("detected", "header_ok", "packets_ok")
@@ -63,12 +66,18 @@ class Receiver:
                 observer(burst)
 
         signal, collector = reception.signal, BurstCollector(handle)
-        monitor = Monitor(signal, writer, self._limit, lambda: collector.backlog() > _MOST_WAITING)
+        monitor = Monitor(
+            reception,
+            writer,
+            self._limit,
+            lambda: collector.backlog() > _MOST_WAITING,
+            self._swap_iq,
+        )
         guarded = [monitor, collector]
         if isinstance(source, Radio):
             block = source.block
             block.set_min_output_buffer(0, _RADIO_BUFFER)
-            monitor.set_output_multiple(_RADIO_STEP)
+            monitor.radio = block
         else:
             guarded.append(block := ChunkSource(source))
         graph = gr.top_block("rx")
@@ -91,6 +100,17 @@ class Receiver:
             monitor.closing = self.ended_by is not None
             return (monitor.closing or samples == self._limit) and still > _CLOSING_S
 
-        flowgraph.run(graph, guarded, stalled)
+        if isinstance(source, Radio):
+            try:
+                source.run(graph, monitor, guarded, stalled)
+            except RadioError as error:
+                self.failure = str(error)
+            if not self.failure and self.ended_by == "timeout" and samples and not monitor.closed:
+                self.failure = "the radio failed: it has stopped giving samples"
+        else:
+            flowgraph.run(graph, guarded, stalled)
         collector.drain()
+        if self.failure:
+            flowgraph.raise_first_error(guarded)
+            self.ended_by = "failure"
         self.ended_by = self.ended_by or ("duration" if signal.samples == self._limit else "end")

@@ -1,5 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""All that is known of one reception. The first file or test heard is the one followed."""
+"""All that is known of one reception.
+
+The first file or test heard is the one followed. But with an output only a file will do: a test is
+then scored until a file comes, and neither completes the reception nor keeps it waiting.
+"""
 
 from __future__ import annotations
 
@@ -8,8 +12,10 @@ import threading
 from pathlib import Path
 from typing import Any
 
+from .._checks import Complex
 from .assembly import Assembly
 from .bursts import Burst
+from .excerpts import Excerpts
 from .heard import Signal
 from .piece import Kind, Piece, Transfer, unpack
 from .scoring import Score
@@ -24,6 +30,10 @@ class Reception:
         self, signal: Signal, numerology: dict[str, Any], output: Path | int | None, max_bytes: int
     ) -> None:
         self.signal, self._output, self._max_bytes = signal, output, max_bytes
+        self.numerology, self.wants_file = numerology, output is not None
+        chips = numerology["fft_len"] + numerology["cp_len"]
+        #: Of the samples before the first good header.
+        self.excerpts = Excerpts(chips * numerology["samples_per_chip"])
         self._lock = threading.Lock()
         self._transfer: Transfer | None = None
         self._assembly: Assembly | None = None
@@ -38,12 +48,20 @@ class Reception:
 
     @property
     def complete(self) -> bool:
-        return (self._assembly or self._score).complete
+        if self._assembly:
+            return self._assembly.complete
+        return self._score.complete and not self.wants_file
 
     @property
     def quiet_seconds(self) -> float:
-        """Of signal since the last good packet, or since the start."""
-        return self.signal.seconds - self._end / self.signal.samp_rate
+        """Of signal since the last good packet that was wanted, or since the start."""
+        end = 0 if self.wants_file and not self._assembly else self._end
+        return self.signal.seconds - end / self.signal.samp_rate
+
+    def hear(self, samples: Complex) -> None:
+        self.signal.add(samples)
+        if not self._bursts:
+            self.excerpts.add(samples)
 
     def add(self, burst: Burst) -> None:
         with self._lock:
@@ -60,24 +78,29 @@ class Reception:
                 self._other_packets += 1
 
     def _follows(self, transfer: Transfer) -> bool:
-        if self._transfer:
-            return transfer == self._transfer or transfer.kind is self._transfer.kind is Kind.TEST
+        if self._assembly:
+            return transfer == self._transfer
         if transfer.kind is Kind.FILE:
+            if self._transfer and not self.wants_file:
+                return False
             if transfer.size > self._max_bytes:
                 self._too_large = transfer.size
                 return False
             self._assembly = Assembly(transfer, self._output)
+            self._other_packets += self._score.good
+            self._last, self._bits_after_first, self._lost_to_overflows = None, 0, 0
         self._transfer = transfer
         return True
 
     def _add_piece(self, burst: Burst, piece: Piece) -> None:
         position = self.signal.position(burst.sample_offset)
+        new = True
         if self._assembly:
-            self._assembly.add(piece)
+            new = self._assembly.add(piece)
         else:
             self._score.add_good(burst, piece, position)
         if self._last:
-            self._bits_after_first += 8 * len(piece.data)
+            self._bits_after_first += 8 * len(piece.data) if new else 0
             self._lost_to_overflows += self._touched_by_overflows(self._last, burst, position)
         else:
             self._start = position
@@ -124,7 +147,5 @@ class Reception:
                 "seconds": signal.seconds,
                 "level_dbfs": signal.level_dbfs,
                 "clipped_samples": signal.clipped,
-                "overflows": signal.overflows,
-                "samples_lost": signal.samples_lost,
-                "lost_to_overflows": self._lost_to_overflows,
+                **signal.losses(self._lost_to_overflows),
             }

@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where `rx` listens and where it writes, and the mistakes made in naming them."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import re
+import warnings
+from pathlib import Path
+
+from ..radio import is_radio
+from ..recordings import written_paths
+from ..recordings.names import SIGMF_SUFFIXES, completed, ends_in
+from ..recordings.opening import names_a_recording
+from .common import check_not_an_input, check_writable
+from .radio_options import DEFAULT_RECORDING
+
+_RADIO_LIKE = re.compile(
+    r"(uhd|usrp|soapy(sdr)?|hackrf|(pluto|lime)(sdr)?|bladerf|rtl[-_]?sdr|[bnx]\d\d0)([:,].*)?"
+    r"|(driver|type|serial|addr)=.*",
+    re.IGNORECASE,
+)
+
+
+def settle_places(args: argparse.Namespace) -> None:
+    """Gives FILE its role, and `source` its default."""
+    if args.file is not None:
+        setattr(args, _role_of_file(args), args.file)
+    if args.source is None:
+        args.source = DEFAULT_RECORDING
+    if args.output == "":
+        warnings.warn("--output is empty, so no file is written", stacklevel=1)
+    if _RADIO_LIKE.fullmatch(args.source) and not is_radio(args.source):
+        radios = "a radio is uhd:ARGS or soapy:ARGS, such as uhd: or soapy:driver=lime"
+        if not os.path.exists(completed(Path(args.source))):
+            raise ValueError(f"source {args.source!r} is no file, and {radios}")
+        warnings.warn(f"{args.source!r} is read as a file: {radios}", stacklevel=1)
+
+
+def _role_of_file(args: argparse.Namespace) -> str:
+    """Users mean either the recording or the output by it. No guess may overwrite a recording."""
+    name = args.file
+    if args.source is not None and args.output is not None:
+        raise ValueError(f"FILE {name!r} is one too many beside --from and --output")
+    if args.source is not None:
+        if ends_in(name, *SIGMF_SUFFIXES) or is_radio(name):
+            raise ValueError(f"FILE {name!r} is a second source: give it to --record or --output")
+        return "output"
+    read = args.output is not None or args.format or args.input_rate or name == "-"
+    if read or is_radio(name) or _RADIO_LIKE.fullmatch(name) or names_a_recording(name):
+        return "source"
+    if os.path.exists(name):
+        raise ValueError(f"FILE {name!r} exists: give it to --from to read, or --output to replace")
+    return "output"
+
+
+def check_outputs(args: argparse.Namespace, inputs: list[Path]) -> None:
+    if args.record == "-":
+        raise ValueError("record is '-': it must be a file")
+    if args.estimates and args.estimates.is_fifo():
+        raise ValueError("estimates is a pipe: it must be a file")
+    if args.output == "-":
+        check_not_an_input("output", Path(f"/dev/fd/{args.stdout}"), inputs)
+    paths = {"estimates": args.estimates, "plot": args.plot}
+    paths["output"] = None if args.output in (None, "", "-") else Path(args.output)
+    paths = {name: path for name, path in paths.items() if path}
+    check_writable(paths, inputs)
+    for path in written_paths(args.record) if args.record else []:
+        check_writable({**paths, "record": path}, inputs)
