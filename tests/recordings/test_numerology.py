@@ -62,9 +62,12 @@ def test_overriding_the_rate_keeps_the_samples_in_a_chip(tmp_path):
     assert modem == MODEM | {"samp_rate": 4e6}
 
 
-def test_a_later_minor_version_is_read(tmp_path):
+def test_a_later_minor_version_and_loose_types_are_read(tmp_path):
     later = {"core:extensions": {"name": "chirpdft", "version": "1.7.0"}, "chirpdft:new": 1}
-    path = edit(write(tmp_path / "x.sigmf-meta", MODEM), later | {"chirpdft:cp_len": 8.0})
+    path = edit(
+        write(tmp_path / "x.sigmf-meta", MODEM),
+        later | {"chirpdft:cp_len": 8.0, "chirpdft:fft_len": "128"},
+    )
     assert stated(path) == MODEM
 
 

@@ -144,6 +144,12 @@ def test_metadata_in_any_encoding(record, encoding):
     assert_holds_values(meta)
 
 
+def test_metadata_in_a_code_page_whose_characters_hold_backslashes(record):
+    meta = record(author="ソフト表")
+    meta.write_bytes(meta.read_text("utf-8").encode("cp932"))
+    assert_holds_values(meta)
+
+
 def test_an_old_version_with_vendor_keys_and_loose_types(record):
     meta = record(
         version="0.0.1",

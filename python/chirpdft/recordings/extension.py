@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import warnings
 from collections.abc import Mapping
 from typing import Any
@@ -34,13 +35,19 @@ def read_modem(name: str, fields: Mapping[str, Any]) -> dict[str, Any] | None:
     stated = {key: value for key in _KEYS if (value := fields.get(f"{_NAME}:{key}")) is not None}
     try:
         _check_version(fields.get("core:extensions"))
-        modem = {key: _checked(key, value) for key, value in stated.items()}
+        modem = {key: _checked(key, _unquoted(value)) for key, value in stated.items()}
         if "dft_len" in modem and modem.get("fft_len", modem["dft_len"]) % modem["dft_len"]:
             raise ValueError("dft_len does not divide fft_len")
     except (TypeError, ValueError) as error:
         warnings.warn(f"the numerology in {name!r} is ignored: {error!s:.100}", stacklevel=2)
         return None
     return modem or None
+
+
+def _unquoted(value: Any) -> Any:
+    with contextlib.suppress(ValueError):
+        return float(value) if isinstance(value, str) else value
+    return value
 
 
 def _check_version(declarations: Any) -> None:

@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import dataclasses
 import json
 import math
@@ -11,7 +12,7 @@ from typing import Any, NamedTuple
 
 from .extension import read_modem
 
-#: About 4 million annotations. Parsed, metadata takes some 8 times its size in memory.
+#: About 4 million annotations. Parsed, metadata takes about 6 times its size in memory.
 LARGEST_METADATA = 1 << 28
 _JSON_START = re.compile(rb"[\s\0\xef\xbb\xbf\xfe\xff]*\{[\s\0]*[\"}]")
 
@@ -68,7 +69,10 @@ def _load(data: bytes) -> Any:
         return json.loads(data)  # which detects UTF-16, UTF-32 and byte-order marks
     except UnicodeDecodeError:
         # A legacy code page. Keys and numbers are ASCII, so only free text can suffer.
-        return json.loads(data.decode(errors="replace"))
+        with contextlib.suppress(json.JSONDecodeError):
+            return json.loads(data.decode(errors="replace"))
+        # In a double-byte code page, a character's second byte can be that of a backslash.
+        return json.loads(re.sub(rb"[\x80-\xff][\x80-\xff\\]?", b"?", data))
 
 
 def _interpret(name: str, document: Any) -> Metadata:
