@@ -18,16 +18,17 @@ from typing import Any
 from tqdm import tqdm
 
 from .. import DETECTORS
-from ..simulation import Link, Stopping, Sweep, Workers
+from ..simulation import Link, Stopping, Sweep
 from . import ber_output
+from .channel_options import add_amplifier_options, add_noise_options, read_amplifier, read_ebn0s
 from .common import Outcome, check_writable, count, levels, option, quantity, size
 from .link_options import add_link_options, read_link
+from .parsing import warn_ignored
+from .worker_options import add_worker_options, open_workers
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
-    option(
-        parser, "--ebn0", "0:2:16", "Eb/N0 in dB, as 0,4,8 or 0:2:20", type=levels, dest="ebn0_db"
-    )
+    add_noise_options(parser, "0:2:16")
     add_link_options(parser)
 
     group = parser.add_argument_group("receiver")
@@ -38,27 +39,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(group, "--powers-db", None, "each user's power, such as 0,10 [equal]", type=levels)
     option(group, "--antennas", 1, "at the receiver; Eb/N0 is that at each", type=size)
 
-    group = parser.add_argument_group("amplifier (linear unless --clip or --rapp)")
-    model = group.add_mutually_exclusive_group()
-    option(
-        model,
-        "--clip",
-        None,
-        "limit the amplitude to RATIO times its RMS",
-        type=quantity,
-        dest="clip_ratio",
-        metavar="RATIO",
-    )
-    option(
-        model,
-        "--rapp",
-        None,
-        "Rapp's model, with this input back-off",
-        type=quantity,
-        dest="backoff_db",
-        metavar="DB",
-    )
-    option(group, "--smoothness", 2.0, "of Rapp's knee", type=quantity)
+    group = add_amplifier_options(parser)
     option(group, "--oversampling", 1, "samples a chip that the amplifier sees", type=size)
     option(group, "--rolloff", 0.25, "of the pulse, when oversampled", type=quantity)
 
@@ -66,30 +47,28 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(group, "--min-errors", default.min_errors, "bit errors that end a point", type=count)
     option(group, "--max-bits", default.max_bits, "bits that end a point", type=count)
     option(group, "--min-draws", default.min_draws, "channel draws before either does", type=count)
-    option(group, "--workers", None, "local processes [all cores]", type=size)
-    option(group, "--scheduler", None, "address of a Dask scheduler to run on")
+    add_worker_options(group)
     option(group, "--save", None, "JSON file to keep current, and to resume from", type=Path)
     option(group, "--csv", None, "file for the table", type=Path)
     option(group, "--plot", None, "picture of the curve: .png, .pdf or .svg", type=Path)
 
 
 def _amplifier(args: argparse.Namespace) -> dict[str, Any] | None:
-    shaping = {"oversampling": args.oversampling, "rolloff": args.rolloff}
-    if args.clip_ratio is not None:
-        return {"model": "clip", "clip_ratio": args.clip_ratio, **shaping}
-    if args.backoff_db is not None:
-        return {
-            "model": "rapp",
-            "backoff_db": args.backoff_db,
-            "smoothness": args.smoothness,
-            **shaping,
-        }
-    return None
+    amplifier = read_amplifier(args)
+    if amplifier is None:
+        warn_ignored(args, ("oversampling", "rolloff"), "it is for --clip or --rapp")
+        return None
+    if args.oversampling == 1:
+        warn_ignored(args, ["rolloff"], "it is for --oversampling above 1")
+    return {**amplifier, "oversampling": args.oversampling, "rolloff": args.rolloff}
 
 
 def _sweep(args: argparse.Namespace) -> Sweep:
     if args.users > 1:
         args.receiver = args.receiver or "all"
+    for dest, detector in (("iterations", "ep"), ("max_states", "psp")):
+        if args.detector != detector:
+            warn_ignored(args, [dest], f"it is for --detector {detector}, not {args.detector}")
     waveform, channel = read_link(args)
     link = Link(
         waveform,
@@ -103,15 +82,17 @@ def _sweep(args: argparse.Namespace) -> Sweep:
         args.iterations,
         args.max_states,
     )
-    return Sweep(
-        link, args.ebn0_db, Stopping(args.min_errors, args.max_bits, args.min_draws), args.seed
-    )
+    stopping = Stopping(args.min_errors, args.max_bits, args.min_draws)
+    return Sweep(link, read_ebn0s(args, link.snr_over_ebn0_db), stopping, args.seed)
 
 
 def _scratch_file(sweep: Sweep) -> Path | None:
     """Where a run without --save keeps its work until it is done."""
     described = sweep.to_dict()
-    del described["version"]
+    # The name leaves out what is derived, so that every release finds the same file.
+    del described["version"], described["max_doppler"]
+    for point in described["points"]:
+        del point["snr_db"]
     name = hashlib.sha256(json.dumps(described).encode()).hexdigest()[:16]
     folder = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "chirpdft"
     with contextlib.suppress(OSError):
@@ -136,7 +117,7 @@ def run(args: argparse.Namespace) -> Outcome:
     status, note = 0, ""
     bar_format = "{l_bar}{bar}| {elapsed}<{remaining}"
     with (
-        Workers(args.workers, args.scheduler) as workers,
+        open_workers(args) as workers,
         tqdm(
             total=1, initial=sweep.fraction_done, bar_format=bar_format, leave=False, disable=None
         ) as bar,
@@ -150,10 +131,15 @@ def run(args: argparse.Namespace) -> Outcome:
             sweep.run(workers, save, show)
         except KeyboardInterrupt:
             status, note = 130, "\nInterrupted. The same command goes on from here." * bool(save)
+        except RuntimeError as error:
+            if not save:
+                raise
+            raise RuntimeError(f"{error}. The same command goes on from here.") from None
     if save and not args.save and not status:
         save.unlink(missing_ok=True)
+    by_snr = args.snr_db is not None
     if args.csv:
         ber_output.write_csv(sweep, args.csv)
     if args.plot:
-        ber_output.write_plot(sweep, args.plot)
-    return Outcome(sweep.to_dict(), ber_output.as_text(sweep) + note, status)
+        ber_output.write_plot(sweep, args.plot, by_snr)
+    return Outcome(sweep.to_dict(), ber_output.as_text(sweep, by_snr) + note, status)

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import csv
+import textwrap
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ import numpy as np
 from .. import __version__
 from ..analysis import diversity_bound
 from ..simulation import Link, Sweep
+from .channel_options import describe_channel
 from .common import table
 
 _COLUMNS = ("ebn0_db", "bits", "bit_errors", "ber", "ci_low", "ci_high", "draws", "done")
@@ -22,7 +24,7 @@ def _describe(link: Link) -> str:
     parts = [
         f"{wf.kind}, N={wf.fft_len}, SF={wf.sf}, {link.modulation}",
         f"{link.bits_per_user * link.users / wf.fft_len:g} bit/sample",
-        f"channel {link.channel['model']}",
+        f"channel {describe_channel(link.channel)}",
         link.detector,
         *(
             f"{number} {name}"
@@ -34,11 +36,11 @@ def _describe(link: Link) -> str:
     return ", ".join(parts)
 
 
-def as_text(sweep: Sweep) -> str:
+def as_text(sweep: Sweep, by_snr: bool) -> str:
     by_user = sweep.link.users > 1
     rows = [
         [
-            f"{p.ebn0_db:g}",
+            *([f"{sweep.snr_db(p):g}", f"{p.ebn0_db:.2f}"] if by_snr else [f"{p.ebn0_db:g}"]),
             f"{p.ber:.3e}" if p.bit_errors else f"< {p.ci_high:.1e}",
             f"{p.ci_low:.2e} to {p.ci_high:.2e}",
             *(f"{number:,}" for number in (p.bit_errors, p.bits, p.draws)),
@@ -48,6 +50,7 @@ def as_text(sweep: Sweep) -> str:
         for p in sweep.points
     ]
     header = [
+        *["SNR (dB)"] * by_snr,
         "Eb/N0 (dB)",
         "BER",
         "95% interval",
@@ -61,11 +64,11 @@ def as_text(sweep: Sweep) -> str:
     return f"{title}\n\n{table(header, rows)}"
 
 
-def _flatten(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+def flatten(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}
     for name, value in values.items():
         if isinstance(value, dict):
-            flat |= _flatten(value, f"{prefix}{name}.")
+            flat |= flatten(value, f"{prefix}{name}.")
         elif value is not None:
             flat[prefix + name] = value
     return flat
@@ -75,20 +78,22 @@ def write_csv(sweep: Sweep, path: Path) -> None:
     """A row a point. The parameters repeat on each, so that files can be joined."""
     given = sweep.to_dict()["parameters"]
     fixed = {
-        **_flatten(given["link"]),
+        **flatten(given["link"]),
         **given["stopping"],
         "seed": sweep.seed,
         "version": __version__,
+        "max_doppler": sweep.link.max_doppler,
     }
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow([*_COLUMNS, *fixed])
+        writer.writerow([*_COLUMNS, *fixed, "snr_db"])
         writer.writerows(
-            [*(getattr(p, name) for name in _COLUMNS), *fixed.values()] for p in sweep.points
+            [*(getattr(p, name) for name in _COLUMNS), *fixed.values(), sweep.snr_db(p)]
+            for p in sweep.points
         )
 
 
-def write_plot(sweep: Sweep, path: Path) -> None:
+def write_plot(sweep: Sweep, path: Path, by_snr: bool) -> None:
     from .. import plotting  # Matplotlib takes longer to import than many runs take
 
     figure, link = plotting.new_figure(7, 5), sweep.link
@@ -111,7 +116,10 @@ def write_plot(sweep: Sweep, path: Path) -> None:
             **plotting.BOUND,
         )
         axes.set_ylim(limits)
-    plotting.finish_axes(
-        axes, "Eb/N0 (dB)", "BER", f"{_describe(link)}\nseed {sweep.seed}, version {__version__}"
-    )
+    if by_snr:
+        shift = link.snr_over_ebn0_db
+        top = axes.secondary_xaxis("top", functions=(lambda x: x + shift, lambda x: x - shift))
+        top.set_xlabel("SNR (dB)")
+    title = textwrap.fill(f"{_describe(link)}; seed {sweep.seed}, version {__version__}", 75)
+    plotting.finish_axes(axes, "Eb/N0 (dB)", "BER", title)
     plotting.save(figure, path)

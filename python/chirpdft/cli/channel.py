@@ -12,14 +12,24 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
-from .. import MODULATIONS, Amplifier, Channel, __version__, _native
-from .._checks import Complex, integer, number
+from .. import Amplifier, Channel, __version__
+from .._checks import Complex, number
 from ..recordings import Reader, Writer, convert, open_writer, written_paths
 from ..recordings.impairments import Impairments
 from ..recordings.signal_power import measure_power
-from ..transfer.piece import HEADER_BYTES, MAX_PIECE_BYTES
-from .common import Outcome, check_not_an_input, check_writable, count, option, quantity, size
-from .link_options import add_channel_options, channel_keywords
+from ..simulation.doppler import max_doppler
+from .channel_options import (
+    add_amplifier_options,
+    add_channel_options,
+    add_noise_options,
+    describe_channel,
+    read_amplifier,
+    read_channel,
+)
+from .channel_signal import Signal
+from .common import Outcome, check_not_an_input, check_writable, count, option, quantity
+from .modem_options import add_numerology_options, add_payload_options
+from .parsing import warn_ignored
 from .recording_options import add_reader_options, open_source
 
 _BOUNDS = {
@@ -49,35 +59,23 @@ def _complex(text: str) -> complex:
 def add_options(parser: argparse.ArgumentParser) -> None:
     option(parser, "--from", "-", "a recording, or - for stdin", dest="source", metavar="SOURCE")
     option(parser, "--to", "-", "a recording, or - for stdout", dest="sink", metavar="SINK")
-    option(
-        parser,
-        "--samp-rate",
-        None,
-        "samples a second of the output [the recording's own; 7.68M for a pipe]",
-        type=quantity,
-    )
-    option(parser, "--samples-per-chip", 2, "the sample rate over the signal's band", type=size)
     add_reader_options(parser)
-    group = add_channel_options(parser)
+    rate = "samples a second of the output [the recording's own; 7.68M for a pipe]"
+    group = add_numerology_options(parser, rate)
+    group.description = (
+        "For the band and --ebn0. A recording's own takes the place of the defaults."
+    )
+    group = add_channel_options(parser, carrier="the recording's")
     option(group, "--redraw-len", 0, "samples between draws; 0 is one for ever", type=count)
-    _add_noise_options(parser.add_argument_group("noise"))
+    group = parser.add_argument_group("noise", "None by default. Eb counts a whole burst.")
+    add_noise_options(group, None)
+    add_payload_options(group, "as given to tx, for --ebn0")
+    option(group, "--signal-power", None, "mean |x|^2 within a burst [measured]", type=quantity)
+    add_amplifier_options(parser)
     _add_radio_options(parser.add_argument_group("radio"))
 
 
-def _add_noise_options(group: argparse._ArgumentGroup) -> None:
-    level = group.add_mutually_exclusive_group()
-    option(level, "--snr", None, "dB in the signal's band [no noise]", type=quantity, dest="snr_db")
-    option(level, "--ebn0", None, "dB, counting a whole burst", type=quantity, dest="ebn0_db")
-    option(group, "--packet-bytes", 256, "as given to tx, for --ebn0", type=size)
-    option(group, "--modulation", "qpsk", "of a burst, for --ebn0", choices=MODULATIONS)
-    option(group, "--coding", "1/2", "of a burst, for --ebn0", choices=["1/2", "3/4", "none"])
-    option(group, "--signal-power", None, "mean |x|^2 within a burst [measured]", type=quantity)
-
-
 def _add_radio_options(group: argparse._ArgumentGroup) -> None:
-    limit = group.add_mutually_exclusive_group()
-    option(limit, "--clip", None, "hard limit over RMS amplitude", type=quantity, dest="clip_ratio")
-    option(limit, "--rapp", None, "a soft limit's back-off in dB", type=quantity, dest="backoff_db")
     option(group, "--delay", 0.0, "in samples, whole or not", type=quantity)
     option(group, "--ppm", 0.0, "by which the sender's sample clock is fast", type=quantity)
     option(group, "--freq-offset", 0.0, "in Hz", type=quantity)
@@ -91,24 +89,35 @@ def run(args: argparse.Namespace) -> Outcome:
     with open_source(args, args.source) as reader:
         rate = args.samp_rate or reader.rate
         _check(args, rate, reader)
+        _warn_of_unused(args)
+        centre = reader.frequency if args.freq is None else args.freq
+        channel = read_channel(args, centre and centre + args.offset_hz)
+        signal = Signal(args, reader, rate)
         fading = Channel(
-            **channel_keywords(args),
+            **channel,
             samp_rate=rate,
-            samples_per_chip=args.samples_per_chip,
+            samples_per_chip=signal.path_spacing(),
             redraw_len=args.redraw_len,
             seed=args.seed,
         )
-        noise_ratio = _noise_over_signal(args)
+        noise_ratio = signal.noise_over_signal()
         power, chunks = _power(args, convert(reader.chunks(), reader.rate, rate, args.offset_hz))
         noise_var = noise_ratio * (power or 0)
         impairments = _impairments(args, rate, fading, power or 0, noise_var)
         description = f"Through chirpdft channel: {args.model}, seed {args.seed}."
-        with open_writer(args.sink, rate=rate, description=description, stdout=args.stdout) as sink:
-            _carry_metadata(reader, sink, impairments, rate / reader.rate, args.offset_hz)
+        with open_writer(
+            args.sink,
+            rate=rate,
+            frequency=args.freq and args.freq + args.offset_hz,
+            description=description,
+            stdout=args.stdout,
+            modem=reader.modem and {"samp_rate": reader.rate, **reader.modem},
+        ) as sink:
+            _carry_metadata(args, reader, sink, impairments, rate / reader.rate)
             for chunk in impairments.apply(chunks):
                 sink.write(chunk)
 
-    snr_db = 10 * math.log10(args.samples_per_chip / noise_ratio) if noise_ratio else None
+    snr_db = 10 * math.log10(signal.samples_per_chip / noise_ratio) if noise_ratio else None
     data = {
         "samples": sink.samples,
         "samp_rate": rate,
@@ -116,12 +125,14 @@ def run(args: argparse.Namespace) -> Outcome:
         "noise_var": noise_var,
         "snr_db": snr_db,
         "ebn0_db": args.ebn0_db,
-        "channel": {**channel_keywords(args), "redraw_len": args.redraw_len},
+        "channel": {**channel, "redraw_len": args.redraw_len},
+        "max_doppler": max_doppler(channel),
         "seed": args.seed,
         "version": __version__,
     }
     noise = "no noise" if snr_db is None else f"SNR {snr_db:.1f} dB for signal power {power:.3g}"
-    text = f"{sink.samples:,} samples at {rate / 1e6:g} Msps: channel {args.model}, {noise}"
+    text = f"{sink.samples:,} samples at {rate / 1e6:g} Msps: "
+    text += f"channel {describe_channel(channel)}, {noise}"
     return Outcome(data, text, stdout_taken=args.sink == "-")
 
 
@@ -136,19 +147,15 @@ def _check(args: argparse.Namespace, rate: float, reader: Reader) -> None:
         check_writable({"sink": path}, reader.paths)
 
 
-def _noise_over_signal(args: argparse.Namespace) -> float:
-    """The variance of a noise sample, for a signal of unit power."""
-    if args.snr_db is not None:
-        return args.samples_per_chip / 10 ** (args.snr_db / 10)
-    if args.ebn0_db is None:
-        return 0.0
-    sender = _native.packet_tx(
-        samples_per_chip=args.samples_per_chip, modulation=args.modulation, coding=args.coding
-    )
-    burst_len = sender.burst_samples(
-        HEADER_BYTES + integer("packet_bytes", args.packet_bytes, 1, MAX_PIECE_BYTES)
-    )
-    return burst_len / (8 * args.packet_bytes) / 10 ** (args.ebn0_db / 10)
+def _warn_of_unused(args: argparse.Namespace) -> None:
+    if args.tone is None:
+        warn_ignored(args, ["tone_db"], "it is for --tone")
+    if all(getattr(args, name) is None for name in _RELATIVE_TO_POWER):
+        warn_ignored(args, ["signal_power"], "it is for noise, a tone or an amplifier")
+    if args.model == "awgn":
+        warn_ignored(args, ["redraw_len"], "--channel awgn does not fade")
+        if args.snr_db is None and args.ebn0_db is None:
+            warn_ignored(args, ["seed"], "with no fading and no noise, nothing is random")
 
 
 def _power(
@@ -166,13 +173,9 @@ def _power(
 def _impairments(
     args: argparse.Namespace, rate: float, fading: Channel, power: float, noise_var: float
 ) -> Impairments:
-    amplifier = None
-    if args.clip_ratio is not None:
-        amplifier = Amplifier("clip", input_power=power, clip_ratio=args.clip_ratio)
-    elif args.backoff_db is not None:
-        amplifier = Amplifier("rapp", input_power=power, backoff_db=args.backoff_db)
+    amplifier = read_amplifier(args)
     return Impairments(
-        amplifier=amplifier,
+        amplifier=Amplifier(**amplifier, input_power=power) if amplifier else None,
         fading=fading,
         delay=args.delay,
         ppm=args.ppm,
@@ -186,7 +189,7 @@ def _impairments(
 
 
 def _carry_metadata(
-    reader: Reader, sink: Writer, impairments: Impairments, scale: float, offset_hz: float
+    args: argparse.Namespace, reader: Reader, sink: Writer, impairments: Impairments, scale: float
 ) -> None:
     """Captures and annotations move with their samples; an annotation grows by its echoes."""
 
@@ -195,9 +198,10 @@ def _carry_metadata(
 
     for start, frequency, global_index, datetime, _ in reader.captures:
         lead = 0 if start else moved(0)  # the first capture takes in the delay's silence
+        frequency = args.freq or frequency
         sink.new_capture(
             moved(start) - lead,
-            frequency=None if frequency is None else frequency + offset_hz,
+            frequency=None if frequency is None else frequency + args.offset_hz,
             global_index=None if global_index is None else moved(global_index) - lead,
             datetime=datetime,
         )

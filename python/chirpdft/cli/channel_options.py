@@ -114,6 +114,13 @@ def add_noise_options(parser: Any, ebn0: float | str | None) -> None:
     )
 
 
+def read_ebn0s(args: argparse.Namespace, snr_over_ebn0_db: float) -> list[float]:
+    """The list of --ebn0, or the one that gives the SNRs of --snr."""
+    if args.snr_db is None:
+        return [number("ebn0_db", level, -200, 200) for level in args.ebn0_db]
+    return [number("snr_db", level, -150, 150) - snr_over_ebn0_db for level in args.snr_db]
+
+
 def add_amplifier_options(parser: argparse.ArgumentParser) -> Any:
     group = parser.add_argument_group("amplifier (linear unless --clip or --rapp)")
     either = group.add_mutually_exclusive_group()

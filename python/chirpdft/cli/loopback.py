@@ -15,8 +15,12 @@ from pathlib import Path
 from tqdm import tqdm
 
 from .. import __version__
+from .._checks import number
 from ..loopback import Loopback
-from .common import Outcome, open_input, open_output, option, quantity
+from ..simulation.doppler import max_doppler
+from ..simulation.link import snr_over_ebn0_db
+from .channel_options import add_noise_options, describe_channel
+from .common import Outcome, open_input, open_output, option
 from .link_options import add_link_options, read_link
 
 _DEFAULT_BYTES = 1 << 20
@@ -25,13 +29,17 @@ _DEFAULT_BYTES = 1 << 20
 def add_options(parser: argparse.ArgumentParser) -> None:
     option(parser, "--input", None, "the file to send [1 MiB of test data]", type=Path)
     option(parser, "--output", None, "where to write what arrives [nowhere]", type=Path)
-    option(parser, "--ebn0", 12.0, "Eb/N0 in dB", type=quantity, dest="ebn0_db")
+    add_noise_options(parser, 12.0)
     add_link_options(parser)
 
 
 def run(args: argparse.Namespace) -> Outcome:
     waveform, channel = read_link(args)
-    link = Loopback(waveform, args.ebn0_db, args.modulation, seed=args.seed, **channel)
+    shift = snr_over_ebn0_db(waveform, args.modulation)
+    ebn0_db = (
+        args.ebn0_db if args.snr_db is None else number("snr_db", args.snr_db, -150, 150) - shift
+    )
+    link = Loopback(waveform, ebn0_db, args.modulation, seed=args.seed, **channel)
     with contextlib.ExitStack() as stack:
         source = stack.enter_context(
             open_input("input", args.input) if args.input else io.BytesIO(bytes(_DEFAULT_BYTES))
@@ -55,16 +63,19 @@ def run(args: argparse.Namespace) -> Outcome:
         "seconds": result.seconds,
         "bits_per_second": result.bits / result.seconds,
         "samples_per_second": result.samples / result.seconds,
-        "ebn0_db": args.ebn0_db,
+        "ebn0_db": ebn0_db,
+        "snr_db": ebn0_db + shift,
         "modulation": args.modulation,
         "waveform": waveform.parameters,
         "channel": channel,
+        "max_doppler": max_doppler(channel),
         "seed": args.seed,
         "version": __version__,
     }
     return Outcome(
         data,
         f"{result.bits // 8:,} bytes, {result.bit_errors:,} bit errors: BER {result.ber:.3g} at "
-        f"Eb/N0 {args.ebn0_db:g} dB\n{result.seconds:.2f} s: {data['bits_per_second'] / 1e6:.1f} "
+        f"Eb/N0 {ebn0_db:g} dB, channel {describe_channel(channel)}\n"
+        f"{result.seconds:.2f} s: {data['bits_per_second'] / 1e6:.1f} "
         f"Mbit/s, {data['samples_per_second'] / 1e6:.1f} Msamples/s",
     )

@@ -14,8 +14,8 @@ from .. import __version__
 from ..paper import claims, figures, report, settings
 from ..paper.experiments import Experiments
 from ..paper.verdict import Check
-from ..simulation import Workers
-from .common import Outcome, check_writable, count, option, output_folder, size, table
+from .common import Outcome, check_writable, count, option, output_folder, table
+from .worker_options import add_worker_options, open_workers
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -24,8 +24,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
         "--quick", action="store_true", help="seconds, not minutes; less is decided"
     )
     option(parser, "--seed", 0, "of all that is random", type=count)
-    option(parser, "--workers", None, "local processes [all cores]", type=size)
-    option(parser, "--scheduler", None, "address of a Dask scheduler to run on")
+    add_worker_options(parser)
 
 
 def _plain(check: Check) -> dict[str, Any]:
@@ -34,7 +33,7 @@ def _plain(check: Check) -> dict[str, Any]:
 
 def run(args: argparse.Namespace) -> Outcome:
     started = time.monotonic()
-    with Workers(args.workers, args.scheduler) as workers:
+    with open_workers(args) as workers:
         plan = Experiments(
             settings.QUICK if args.quick else settings.FULL, args.seed, workers
         ).plan()

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
+import math
 import operator
 import warnings
 from collections.abc import Mapping, Sequence
@@ -19,6 +20,7 @@ from .._kernels import MAX_TAPS, WaveformWarning
 from ..constellation import Constellation
 from ..units import noise_var
 from ..waveform import Waveform
+from .doppler import max_doppler
 
 SUBCARRIER_SPACING = 15e3
 _SAMPLES_IN_CALL = 1 << 19
@@ -65,6 +67,15 @@ class Link:
     def bits_per_user(self) -> int:
         """In one draw."""
         return self.waveform.dft_len * Constellation(self.modulation).bits_per_symbol
+
+    @property
+    def max_doppler(self) -> float:
+        """In Hz: the one given, or the channel model's own."""
+        return max_doppler(self.channel)
+
+    @property
+    def snr_over_ebn0_db(self) -> float:
+        return snr_over_ebn0_db(self.waveform, self.modulation)
 
     @property
     def parameters(self) -> dict[str, Any]:
@@ -140,6 +151,11 @@ class Link:
                 f"powers_db is {powers!s:.60}: it needs one value for each of {self.users} users"
             )
         return [10 ** (number("powers_db", power, -100, 100) / 20) for power in powers]
+
+
+def snr_over_ebn0_db(waveform: Waveform, modulation: str) -> float:
+    """The SNR is one user's power in a sample, 1 / SF, over the noise's at one antenna."""
+    return 10 * math.log10(Constellation(modulation).bits_per_symbol / waveform.sf)
 
 
 def _seed_sequence(seed: Any) -> np.random.SeedSequence:

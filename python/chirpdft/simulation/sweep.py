@@ -126,13 +126,19 @@ class Sweep:
         shares = [self._share_done(state.tally) for state in self._state.values()]
         return sum(shares) / len(shares) if shares else 1.0
 
+    def snr_db(self, point: Point) -> float:
+        return round(point.ebn0_db + self.link.snr_over_ebn0_db, 9) + 0.0  # not -0.0
+
     def to_dict(self) -> dict[str, Any]:
         return {
             **store.HEADER,
             "version": __version__,
             "seed": self.seed,
             "parameters": self._parameters(),
-            "points": [dataclasses.asdict(point) for point in self.points],
+            "max_doppler": self.link.max_doppler,
+            "points": [
+                {**dataclasses.asdict(point), "snr_db": self.snr_db(point)} for point in self.points
+            ],
             "state": [
                 {
                     "pieces": state.pieces,

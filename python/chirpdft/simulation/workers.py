@@ -12,8 +12,7 @@ from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from typing import Any, Self
 
 from .._checks import instance, integer
-
-_CONNECT_SECONDS = 10
+from .cluster import Cluster
 
 
 def _start_worker() -> None:
@@ -36,11 +35,10 @@ class Workers:
         self._count = (
             cores if workers is None else integer("workers", workers, 1, max(64, 4 * cores))
         )
-        self._client: Any = None
+        self._cluster: Cluster | None = None
         self._executor: Executor | None = None
         if scheduler is not None:
-            self._client = _connect(instance("scheduler", scheduler, str))
-            self._executor = self._client.get_executor(pure=False)
+            self._cluster = Cluster(instance("scheduler", scheduler, str))
         elif self._count > 1:
             # Forked workers start at once, and the caller's script needs no __main__ guard.
             self._executor = ProcessPoolExecutor(
@@ -51,33 +49,22 @@ class Workers:
         return self
 
     def __exit__(self, *_: object) -> None:
-        if self._client is not None:
-            self._client.close()
+        if self._cluster is not None:
+            self._cluster.close()
         elif self._executor is not None:
             self._executor.shutdown(cancel_futures=True)
 
     def capacity(self) -> int:
         """How many pieces in flight keep every worker busy."""
-        if self._client is not None:
-            return 2 * max(1, sum(self._client.nthreads().values()))
+        if self._cluster is not None:
+            return 2 * max(1, self._cluster.threads)
         return 2 * self._count if self._executor else 1
 
     def submit(self, function: Callable[..., Any], *args: Any) -> Future[Any]:
+        if self._cluster is not None:
+            return self._cluster.submit(function, *args)
         if self._executor is not None:
             return self._executor.submit(function, *args)
         done: Future[Any] = Future()
         done.set_result(function(*args))
         return done
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-        from distributed.comm.addressing import resolve_address
-    except ImportError:
-        raise ValueError("scheduler needs Dask: install python3-distributed") from None
-    try:
-        resolve_address(address)  # a Client made with a malformed one is slow to die
-        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise ValueError(f"scheduler {address!r} cannot be reached: {error}") from None

@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A Dask cluster on loopback that lacks workers, or the module, or goes away."""
+
+import contextlib
+import json
+import signal
+import subprocess
+import sys
+import time
+
+import command
+import pytest
+from gnuradio.chirpdft.simulation import Workers, cluster
+
+QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+
+
+@pytest.fixture
+def start(tmp_path):
+    with contextlib.ExitStack() as stack:
+
+        def started(*argv, **options):
+            process = stack.enter_context(subprocess.Popen(argv, cwd=tmp_path, **options))
+            stack.callback(process.kill)
+            return process
+
+        yield started
+
+
+def wait_for(read):
+    deadline = time.monotonic() + 90
+    while time.monotonic() < deadline:
+        with contextlib.suppress(OSError, ValueError):
+            if value := read():
+                return value
+        time.sleep(0.05)
+    pytest.fail("timed out")
+
+
+def dask(part, *args, without_module=False):
+    block = "sys.modules['gnuradio'] = None; " * without_module
+    code = f"import sys; {block}from distributed.cli.dask_{part} import main; main()"
+    local = "--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"
+    return sys.executable, "-c", code, *local, *args
+
+
+@pytest.fixture
+def scheduler(start, tmp_path):
+    """It has no need of the module."""
+    options = "--port", "0", "--scheduler-file", "scheduler.json"
+    process = start(*dask("scheduler", *options, without_module=True), **QUIET)
+    process.address = wait_for(lambda: json.loads((tmp_path / "scheduler.json").read_text()))[
+        "address"
+    ]
+    return process
+
+
+def worker(scheduler, **options):
+    flags = "--no-nanny", "--nthreads", "1", "--local-directory", "."
+    return dask("worker", scheduler.address, *flags, **options)
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL], ids=lambda stop: stop.name)
+def test_a_run_waits_aloud_for_a_worker_and_keeps_its_work_when_the_scheduler_stops(
+    start, scheduler, tmp_path, stop
+):
+    def draws():
+        return json.loads((tmp_path / "a.json").read_text())["points"][0]["draws"]
+
+    options = ["ber", "--ebn0", "40", "--max-bits", "1e14", "--save", "a.json", "--scheduler"]
+    run = start(*command.PREFIX, *options, scheduler.address, stderr=subprocess.PIPE, text=True)
+    wait_for((tmp_path / "a.json").exists)
+    start(*worker(scheduler), **QUIET)
+    done = wait_for(draws)
+    scheduler.send_signal(stop)
+    first, *_, last = lines = run.communicate(timeout=60)[1].splitlines()
+    assert f"warning: the Dask scheduler at {scheduler.address} has no workers" in first
+    assert f"the Dask scheduler at {scheduler.address} stopped. The same command" in last
+    assert all(line.startswith("chirpdft ber: ") for line in lines), "\n".join(lines)
+    assert run.returncode == 1
+    assert draws() >= done
+
+
+def test_a_worker_without_the_module_is_named(start, scheduler):
+    start(*worker(scheduler, without_module=True), **QUIET)
+    done = command.run("per", "--scheduler", scheduler.address, status=1, timeout=90)
+    *earlier, last = done.stderr.splitlines()
+    assert all("has no workers" in line for line in earlier), earlier
+    assert last.startswith("chirpdft per: the Dask worker at tcp://127.0.0.1:")
+    assert "cannot import gnuradio.chirpdft" in last
+    assert scheduler.address not in last
+
+
+@pytest.mark.filterwarnings("ignore:.*has no workers")
+def test_a_scheduler_that_falls_silent_fails_the_work(scheduler, monkeypatch):
+    with Workers(scheduler=scheduler.address) as workers:
+        job = workers.submit(abs, -1)
+        scheduler.send_signal(signal.SIGSTOP)
+        monkeypatch.setattr(cluster, "_ANSWER_SECONDS", 1)
+        with pytest.raises(RuntimeError, match="has not answered"):
+            job.result(60)
