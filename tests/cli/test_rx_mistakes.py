@@ -183,7 +183,7 @@ def test_a_doubtful_file_overwrites_nothing(line, words):
 
 @pytest.mark.parametrize("name", ["uhd", "UHD:serial=1", "hackrf", "driver=lime"])
 def test_a_name_that_was_meant_as_a_radio_is_pointed_out(name):
-    with pytest.raises(ValueError, match="a radio is uhd:ARGS"):
-        rx(f"--from {name}")
+    save(bursts_of_file(), name="chirpdft.sigmf-meta")
+    assert "a radio is uhd:ARGS" in rx(name)["warned"][0]
     save(bursts_of_test(), name=name)
     assert "a radio is uhd:ARGS" in rx(f"--from {name} --samp-rate 7.68M")["warned"][0]

@@ -51,7 +51,8 @@ def test_a_recording_validates_and_marks_each_burst(recording):
 @pytest.mark.parametrize(("size", "packet_bytes", "bursts"), [(0, 256, 1), (4079, 4078, 2)])
 def test_a_file_comes_back(tmp_path, size, packet_bytes, bursts):
     (tmp_path / "in").write_bytes(DATA[:size])
-    assert run_json("tx", "in", "--packet-bytes", packet_bytes)["bursts"] == bursts
+    options = ["--packet-bytes", packet_bytes, "--samp-rate", "5M"]  # rx finds the rate by itself
+    assert run_json("tx", "in", *options)["bursts"] == bursts
     report = run_json("rx", "--output", "out")
     assert [report[name] for name in ("detected", "header_ok", "packets_ok")] == [bursts] * 3
     assert (tmp_path / "out").read_bytes() == DATA[:size]

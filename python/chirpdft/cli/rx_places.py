@@ -5,22 +5,15 @@ from __future__ import annotations
 
 import argparse
 import os
-import re
 import warnings
 from pathlib import Path
 
 from ..radio import is_radio
 from ..recordings import written_paths
-from ..recordings.names import SIGMF_SUFFIXES, completed, ends_in
+from ..recordings.names import SIGMF_SUFFIXES, ends_in
 from ..recordings.opening import names_a_recording
 from .common import check_not_an_input, check_writable
-from .radio_options import DEFAULT_RECORDING
-
-_RADIO_LIKE = re.compile(
-    r"(uhd|usrp|soapy(sdr)?|hackrf|(pluto|lime)(sdr)?|bladerf|rtl[-_]?sdr|[bnx]\d\d0)([:,].*)?"
-    r"|(driver|type|serial|addr)=.*",
-    re.IGNORECASE,
-)
+from .radio_options import DEFAULT_RECORDING, warn_if_like_a_radio
 
 
 def settle_places(args: argparse.Namespace) -> None:
@@ -31,11 +24,9 @@ def settle_places(args: argparse.Namespace) -> None:
         args.source = DEFAULT_RECORDING
     if args.output == "":
         warnings.warn("--output is empty, so no file is written", stacklevel=1)
-    if _RADIO_LIKE.fullmatch(args.source) and not is_radio(args.source):
-        radios = "a radio is uhd:ARGS or soapy:ARGS, such as uhd: or soapy:driver=lime"
-        if not os.path.exists(completed(Path(args.source))):
-            raise ValueError(f"source {args.source!r} is no file, and {radios}")
-        warnings.warn(f"{args.source!r} is read as a file: {radios}", stacklevel=1)
+    if not is_radio(args.source):
+        warn_if_like_a_radio("--from", args.source)
+    warn_if_like_a_radio("--output", args.output or "")
 
 
 def _role_of_file(args: argparse.Namespace) -> str:
@@ -48,7 +39,7 @@ def _role_of_file(args: argparse.Namespace) -> str:
             raise ValueError(f"FILE {name!r} is a second source: give it to --record or --output")
         return "output"
     read = args.output is not None or args.format or args.input_rate or name == "-"
-    if read or is_radio(name) or _RADIO_LIKE.fullmatch(name) or names_a_recording(name):
+    if read or is_radio(name) or names_a_recording(name):
         return "source"
     if os.path.exists(name):
         raise ValueError(f"FILE {name!r} exists: give it to --from to read, or --output to replace")
