@@ -68,6 +68,12 @@ def test_a_tagged_stream_block_takes_the_longest_bursts(keywords):
     assert lengths == [sender.burst_samples(size) for size in sizes]
 
 
+def test_a_head_ends_the_flowgraph_though_the_senders_buffer_has_room():
+    sender = chirpdft.packet_tx()
+    modem.pdu.post(sender, bytes(1000))
+    assert len(flow.through(sender, blocks.head(8, 1000)).data()) == 1000
+
+
 HOLD_SAMPLES_BACK = {
     "filter": lambda: [filter.fir_filter_ccf(1, filter.firdes.low_pass(1, 1, 0.4, 0.02))],
     "fft filter": lambda: [filter.fft_filter_ccf(1, filter.firdes.low_pass(1, 1, 0.4, 0.02))],

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Flowgraphs stop and start again, and lock and unlock."""
 
-import contextlib
 import time
 
 import dense
@@ -35,16 +34,6 @@ class Valve(gr.sync_block):
         if not len(piece):
             time.sleep(0.001)
         return len(piece) or -(self._given == len(self._values))
-
-
-@contextlib.contextmanager
-def running(graph):
-    graph.start()
-    try:
-        yield
-    finally:
-        graph.stop()
-        graph.wait()
 
 
 def relock(graph):
@@ -95,7 +84,7 @@ def test_a_pause_between_symbols_loses_none(rng, form, pause):
     x = dense.gaussian(rng, 60 * 64)
     valve = Valve(x)
     graph, sink = waveform_link(form, valve)
-    with running(graph):
+    with rigs.running(graph):
         for end in (64, 20 * 64, 37 * 64, len(x)):
             pause(graph)
             valve.let(end)
@@ -109,7 +98,7 @@ def test_a_chain_paused_at_full_speed_stays_in_step(rng, form, pause):
     points = chirpdft.Constellation()
     source = blocks.vector_source_c(points.map(rng.integers(0, 2, 2002)).tolist(), True)
     graph, sink = waveform_link(form, source)
-    with running(graph):
+    with rigs.running(graph):
         for _ in range(3):
             pause(graph)
             rigs.wait_until(lambda: sink.nitems_read(0) > 0)
@@ -139,7 +128,7 @@ def test_a_pause_inside_a_burst_neither_adds_nor_drops_a_sample_that_was_read(pa
     graph, valve = gr.top_block(), Valve(samples)
     receiver = rigs.one_block(graph, valve)
     inbox, step = rigs.Inbox(graph, receiver), 7001
-    with running(graph):
+    with rigs.running(graph):
         for end in range(step, len(samples), step):
             valve.let(end)
             rigs.wait_until(lambda: receiver.nitems_read(0) >= step - 1)  # it holds one back
@@ -166,7 +155,7 @@ def post(sender, payloads):
 @both_pauses
 def test_a_pause_between_packets_loses_and_doubles_none(form, pause):
     graph, sender, inbox = modem_link(form)
-    with running(graph):
+    with rigs.running(graph):
         for end in (3, 6, 9):
             post(sender, PAYLOADS[end - 3 : end])
             rigs.wait_until(lambda end=end: len(inbox) >= end)
@@ -180,7 +169,7 @@ def test_a_pause_between_packets_loses_and_doubles_none(form, pause):
 @both_pauses
 def test_a_pause_with_packets_in_flight_doubles_none_and_loses_no_later_one(form, pause):
     graph, sender, inbox = modem_link(form)
-    with running(graph):
+    with rigs.running(graph):
         post(sender, PAYLOADS[:30])
         rigs.wait_until(lambda: sender.sent() > 3)
         pause(graph)
@@ -191,10 +180,10 @@ def test_a_pause_with_packets_in_flight_doubles_none_and_loses_no_later_one(form
 
 
 def test_after_a_restart_the_stream_opens_with_a_whole_burst():
-    graph, sender, sink = gr.top_block(), chirpdft.packet_tx(), blocks.vector_sink_c()
+    graph, sender, sink = gr.top_block(), chirpdft.packet_tx(idle="zeros"), blocks.vector_sink_c()
     head = blocks.head(gr.sizeof_gr_complex, 1000)
     graph.connect(sender, head, sink)
-    payloads = [bytes(4096), b"next"]  # the first is longer than the buffer
+    payloads = [bytes(4096), b"next"]  # the first is longer than this sender's buffer
     post(sender, payloads)
     flow.run(graph)
     head.reset()

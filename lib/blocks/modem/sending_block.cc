@@ -4,6 +4,9 @@
 #include "blocks/symbol_block.h"
 #include "support/require.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
+
 namespace gr::chirpdft
 {
 namespace
@@ -19,6 +22,12 @@ constexpr size_t spare_buffer = 1 << 15;
 
 /// Longer runs than this would leave the cache before the next block read them.
 constexpr int longest_run = 1 << 14;
+
+bool has_ended(gr::buffer& buffer)
+{
+    const gr::thread::scoped_lock lock(*buffer.mutex());
+    return buffer.done();
+}
 
 } // namespace
 
@@ -77,6 +86,9 @@ void sending_block::begin_burst(const std::uint8_t* payload, size_t length,
 
 int sending_block::send(cfloat* samples, int room, bool more_may_come)
 {
+    // The scheduler notices a reader that has ended only once the buffer is full.
+    if (has_ended(*detail()->output(0)))
+        return WORK_DONE;
     room = std::min(room, longest_run);
     for (d_written = 0; room - d_written >= d_format.samples_per_chip();) {
         if (in_burst() || begin_next_burst()) {
