@@ -12,6 +12,7 @@ pybind11_add_module(_native NO_EXTRAS ${sources})
 target_link_libraries(_native PRIVATE gnuradio-chirpdft)
 target_compile_definitions(_native PRIVATE CHIRPDFT_VERSION="${PROJECT_VERSION}")
 target_compile_options(_native PRIVATE -O1) # glue only: halves the build time
+target_precompile_headers(_native PRIVATE bindings/bindings.h <gnuradio/block.h>)
 
 # The build tree holds an importable package: links to the sources beside the extension.
 set(package "${CMAKE_CURRENT_BINARY_DIR}/gnuradio/chirpdft")

@@ -26,8 +26,8 @@ std::optional<signal_rates> rates_into(const gr::block& block, std::set<const gr
     for (int port = 0; port < block.detail()->ninputs(); ++port) {
         const gr::block_sptr upstream = block.detail()->input(port)->buffer()->link();
         if (const auto* sender = dynamic_cast<const sending_block*>(upstream.get()))
-            return signal_rates{sender->format().samp_rate(),
-                                1.0 * sender->format().samples_per_chip()};
+            return signal_rates{sender->sizes().samp_rate(),
+                                1.0 * sender->sizes().samples_per_chip()};
         if (!visited.insert(upstream.get()).second)
             continue;
         if (const auto rates = rates_into(*upstream, visited))

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detection/detector.h"
 
+#include "detection/soft_output.h"
 #include "support/limits.h"
 #include "waveform/constellation.h"
 
@@ -28,7 +29,9 @@ std::unique_ptr<detector> detector::make(const waveform& shape, const detector_c
             "detector is '{}': it needs data symbols that are sent as they are, which those of "
             "'{}' are not",
             config.detector, kind);
-    return std::array{make_lmmse, make_ml, make_psp, make_ep}[chosen](shape, config);
+    auto made = std::array{make_lmmse, make_ml, make_psp, make_ep}[chosen](shape, config);
+    const bool hard = config.detector == "ml" || config.detector == "psp";
+    return hard ? with_soft_output(std::move(made), shape, config) : std::move(made);
 }
 
 } // namespace gr::chirpdft

@@ -15,6 +15,9 @@ namespace gr::chirpdft
 /// and U its precoder. Every detector starts from the band of A^H A and from A^H r.
 /// Symbols are worked side by side in SIMD lanes, so give it batches of max_lanes or more.
 ///
+/// Given priors, every detector's output is soft and extrinsic: an estimate of each data symbol
+/// that uses the others' priors and not its own.
+///
 /// Output is always finite. A data symbol of which nothing is known (no channel, or NaN or
 /// infinity in its own symbol's input) is erased: 0, with erased_variance. Other symbols are not
 /// touched.
@@ -37,6 +40,9 @@ public:
 /// O(N T^2) a symbol. Variances behind a precoder add O(M^2 T); a biased estimate without
 /// variances needs no part of the inverse.
 std::unique_ptr<detector> make_lmmse(const waveform& shape, const detector_config& config);
+
+/// `ml` tries at most 2 to this power candidates a symbol.
+constexpr int max_ml_bits = 20;
 
 /// The x of least |r - A U x|, among all Q^M. Decisions are hard: constellation points, each
 /// with the variance that it would have if all the others were known.

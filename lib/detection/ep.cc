@@ -34,18 +34,16 @@ public:
     }
 
 private:
-    struct gaussian {
-        cvec mean;
-        rvec variance;
-    };
-
     void solve(rvec noise, size_t, bool) override
     {
         std::fill(d_prior.begin(), d_prior.end(), gaussian{zeros(), splat(1.f)});
+        if (d_priors.given())
+            std::copy_n(d_priors.values(), d_size, d_prior.begin());
         for (int pass = 0; pass < d_iterations; ++pass) {
             for (size_t j = 0; pass > 0 && j < d_size; ++j)
-                update_prior(d_extrinsic[j], d_prior[j]);
-            load_residual_system();
+                update_prior(d_extrinsic[j], d_priors.given() ? &d_priors.values()[j] : nullptr,
+                             d_prior[j]);
+            subtract_means(d_layout, d_prior.data(), d_band.data(), d_work.data());
             if (pass == 0)
                 noise = d_solver.usable_noise(noise);
             for (size_t j = 0; j < d_size; ++j)
@@ -62,27 +60,6 @@ private:
         for (size_t i = 0; i < d_size; ++i) {
             d_estimate[i] = d_extrinsic[d_layout.position(i)].mean;
             d_variance[i] = d_extrinsic[d_layout.position(i)].variance;
-        }
-    }
-
-    /// Solving for the step from the prior mean, with A^H r - A^H A mean, keeps the step accurate
-    /// when the prior is all but certain.
-    void load_residual_system()
-    {
-        const int size = d_layout.size, width = d_layout.width;
-        for (int j = size - 1; j >= 0; --j) {
-            const cvec* from = &d_band[d_layout.slot(j, j)];
-            cvec* to = &d_work[d_layout.slot(j, j)];
-            const cvec mean = d_prior[j].mean;
-            cvec residual = add_product(from[width + 1], mean, hn::Neg(from[0].re));
-            to[0] = from[0];
-            for (int i = std::min(width, size - 1 - j); i > 0; --i) {
-                to[i] = from[i];
-                residual = sub_conj_product(residual, from[i], d_prior[j + i].mean);
-                cvec& later = d_work[d_layout.rhs_slot(j + i)];
-                later = sub_product(later, from[i], mean);
-            }
-            to[width + 1] = residual;
         }
     }
 
@@ -107,17 +84,28 @@ private:
                               splat(least_variance) * hn::Min(look.variance, splat(1.f)))};
     }
 
-    /// Divides the look out of the posterior. Where that gives no useful Gaussian, or the look is
-    /// not a number, the old prior stays.
-    void update_prior(const gaussian& look, gaussian& prior) const
+    static gaussian with_evidence(const gaussian& look, const gaussian& given)
     {
-        const gaussian joint = posterior(look);
+        const rvec sharpness = splat(1.f) / look.variance,
+                   variance = splat(1.f) / (sharpness + evidence_of(given));
+        return {add_product(look.mean * sharpness, given.mean, splat(1.f) / given.variance) *
+                    variance,
+                variance};
+    }
+
+    /// Divides the look out of the posterior. Where that gives no useful Gaussian, or the look is
+    /// not a number, the old prior stays; so does the caller's, `given`, of a known value.
+    void update_prior(const gaussian& look, const gaussian* given, gaussian& prior) const
+    {
+        const gaussian joint = posterior(given ? with_evidence(look, *given) : look);
         const rvec growth = look.variance / (look.variance - joint.variance);
         const gaussian next{add_product(look.mean, joint.mean - look.mean, growth),
                             joint.variance * growth};
-        const auto useful =
+        auto useful =
             hn::And(hn::And(next.variance > splat(0.f), next.variance < splat(most_variance)),
                     hn::IsFinite(next.mean.re + next.mean.im));
+        if (given)
+            useful = hn::AndNot(is_known(*given), useful);
         const auto damped = [&](rvec from, rvec to) HWY_ATTR {
             return hn::IfThenElse(useful, hn::MulAdd(to - from, splat(damping), from), from);
         };

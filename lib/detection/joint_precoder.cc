@@ -28,6 +28,13 @@ const std::vector<cfloat>& joint_precoder::column(int i)
     return d_column;
 }
 
+void joint_precoder::apply(cfloat* x, size_t count)
+{
+    for (size_t row = 0; !d_identity && row < count / d_layout.dft_len; ++row)
+        if (const auto& user = d_users[row % d_users.size()])
+            user->apply(x + row * d_layout.dft_len, x + row * d_layout.dft_len);
+}
+
 void joint_precoder::undo(cfloat* z, size_t count)
 {
     for (size_t row = 0; !d_identity && row < count / d_layout.dft_len; ++row)

@@ -18,7 +18,8 @@ public:
     /// Column i, in the solver's order. Valid until the next call.
     const std::vector<cfloat>& column(int i);
 
-    /// `count` values, whole symbols in the order of the output, become U^H times themselves.
+    /// `count` values, whole symbols in the order of the output, become U or U^H times themselves.
+    void apply(cfloat* x, size_t count);
     void undo(cfloat* z, size_t count);
 
 private:

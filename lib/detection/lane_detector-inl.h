@@ -9,6 +9,7 @@
 
 #include "detection/band_builder-inl.h"
 #include "detection/detector.h"
+#include "detection/lane_priors-inl.h"
 #include "simd/flush_denormals.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -25,6 +26,7 @@ public:
             const size_t count = std::min(lanes, in.symbols - first);
             cfloat* x = estimate + first * d_size;
             float* v = variance ? variance + first * d_size : d_spare_variance.data();
+            d_priors.load(in, first, count, d_precoder);
             solve(d_builder.build(in, first, count, d_band.data()), count, variance != nullptr);
             unpack(count, x, v);
             finish(x, v, count * d_size);
@@ -35,7 +37,8 @@ protected:
     lane_detector(const waveform& shape, const detector_config& config)
         : d_layout(shape, config.num_taps, config.users), d_size(d_layout.size),
           d_band(d_layout.slot_count()), d_estimate(d_size), d_variance(d_size),
-          d_builder(d_layout, config), d_spare_variance(lanes * d_size)
+          d_precoder(d_layout), d_priors(d_layout), d_builder(d_layout, config),
+          d_spare_variance(lanes * d_size)
     {
     }
 
@@ -54,6 +57,13 @@ protected:
         }
     }
 
+    /// For the detectors that search the constellation.
+    void add_priors_to_band(rvec noise)
+    {
+        if (d_priors.given())
+            d_priors.add_to(d_band.data(), noise);
+    }
+
     HWY_INLINE static void erase_unknown(cvec& estimate, rvec& variance)
     {
         const rvec erased = splat(erased_variance);
@@ -67,6 +77,8 @@ protected:
     const size_t d_size;
     aligned_vector<cvec> d_band, d_estimate;
     aligned_vector<rvec> d_variance;
+    joint_precoder d_precoder;
+    lane_priors d_priors;
 
 private:
     void unpack(size_t count, cfloat* x, float* v) const

@@ -18,7 +18,7 @@ class lmmse final : public lane_detector
 public:
     lmmse(const waveform& shape, const detector_config& config)
         : lane_detector(shape, config), d_unbiased(config.unbiased),
-          d_solver(d_layout.size, d_layout.width, d_band.data()), d_precoder(d_layout),
+          d_solver(d_layout.size, d_layout.width, d_band.data()),
           d_direction(d_precoder.identity() ? 0 : d_size)
     {
     }
@@ -28,8 +28,10 @@ private:
     {
         want_variance |= d_unbiased;
         noise = d_solver.usable_noise(noise);
+        if (d_priors.given())
+            subtract_means(d_layout, d_priors.values(), d_band.data(), d_band.data());
         for (size_t j = 0; j < d_size; ++j)
-            d_solver.loading(j) = noise;
+            d_solver.loading(j) = d_priors.given() ? noise / d_priors.values()[j].variance : noise;
         d_solver.factorise();
         const bool from_diagonal = want_variance && d_precoder.identity();
         from_diagonal ? d_solver.solve_with_variances() : d_solver.solve();
@@ -40,39 +42,45 @@ private:
                 const int j = d_layout.position(m, user);
                 d_estimate[i] = d_solver.solution(j);
                 d_variance[i] = from_diagonal   ? d_solver.variance(j)
-                                : want_variance ? variance_behind_precoder(i, noise)
+                                : want_variance ? variance_behind_precoder(i, d_solver.loading(j))
                                                 : splat(0.f);
             }
     }
 
-    rvec variance_behind_precoder(size_t i, rvec noise)
+    rvec variance_behind_precoder(size_t i, rvec loading)
     {
         const std::vector<cfloat>& column = d_precoder.column(i);
         for (size_t j = 0; j < d_size; ++j)
             d_direction[j] = splat(column[j]);
-        const rvec error = noise * d_solver.inverse_along(d_direction.data());
+        const rvec error = loading * d_solver.inverse_along(d_direction.data());
         return error / (splat(1.f) - error);
     }
 
-    /// Takes biased estimates, whose gain is 1 / (1 + v), to the form asked for.
+    /// Takes biased steps from the prior means, whose gain is 1 / (1 + v), to the form asked for.
+    /// v is relative to the prior variance.
     void finish(cfloat* x, float* v, size_t count) override
     {
         d_precoder.undo(x, count);
         const rvec one = splat(1.f);
         for (size_t i = 0; i < count; i += lanes) {
-            rvec variance = load(v + i, count - i);
+            rvec variance = load(v + i, count - i), prior_variance = one;
             cvec estimate = load(x + i, count - i);
             if (d_unbiased)
                 estimate = estimate * (one + variance);
+            if (d_priors.given()) {
+                estimate = estimate + load(d_priors.row_means() + i, count - i);
+                prior_variance = load(d_priors.row_variances() + i, count - i);
+                variance = variance * prior_variance;
+            }
             erase_unknown(estimate, variance);
             store(estimate, x + i, count - i);
-            store(d_unbiased ? variance : variance / (one + variance), v + i, count - i);
+            store(d_unbiased ? variance : variance * prior_variance / (prior_variance + variance),
+                  v + i, count - i);
         }
     }
 
     bool d_unbiased;
     band_solver d_solver;
-    joint_precoder d_precoder;
     aligned_vector<cvec> d_direction;
 };
 

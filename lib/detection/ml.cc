@@ -31,6 +31,7 @@ public:
 private:
     void solve(rvec noise, size_t, bool) override
     {
+        add_priors_to_band(noise);
         apply_precoder();
         d_least = splat(INFINITY);
         d_best = splat(0.f);
@@ -116,13 +117,12 @@ HWY_EXPORT(new_ml);
 
 std::unique_ptr<detector> make_ml(const waveform& shape, const detector_config& config)
 {
-    constexpr int most_bits = 20;
     const int bits =
         constellation(config.modulation).bits_per_symbol() * shape.dft_len() * config.users;
-    require(bits <= most_bits,
+    require(bits <= max_ml_bits,
             "detector is 'ml': it would try 2^{} candidates for each symbol, and the most is 2^{}. "
             "Use a smaller dft_len or constellation, or another detector",
-            bits, most_bits);
+            bits, max_ml_bits);
     return HWY_DYNAMIC_DISPATCH(new_ml)(shape, config);
 }
 

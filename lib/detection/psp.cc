@@ -37,6 +37,7 @@ public:
 private:
     void solve(rvec noise, size_t count, bool) override
     {
+        add_priors_to_band(noise);
         const rvec usable = d_solver.usable_noise(noise);
         for (size_t i = 0; i < d_size; ++i) {
             const int j = d_layout.position(i);

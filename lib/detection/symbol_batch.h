@@ -16,6 +16,9 @@ struct symbol_batch {
         size_t symbol = 0, antenna = 0, user = 0, delay = 0;
     };
 
+    /// A prior variance up to this counts as 0.
+    static constexpr float known_variance = 1e-6f;
+
     size_t symbols = 0;
     const cfloat* samples = nullptr;
     strides sample_strides;
@@ -23,6 +26,11 @@ struct symbol_batch {
     strides tap_strides;
     const float* noise_var = nullptr;
     size_t noise_stride = 0;
+    /// What is known of the data beforehand, as [symbol][user][m]; null stands for mean 0 and
+    /// variance 1. A variance of 0 marks a known value, such as a pilot, which need not be a point
+    /// of the constellation. Behind a precoder, a symbol's variances are averaged.
+    const cfloat* prior_mean = nullptr;
+    const float* prior_variance = nullptr;
 
     const cfloat* samples_of(size_t symbol, size_t antenna) const
     {

@@ -12,7 +12,7 @@ struct burst_info {
     frame_header header;
     /// Where the burst's first sample came by the strongest path, in the input.
     std::int64_t sample_offset = 0;
-    /// Hz, already taken out of the chips.
+    /// The carrier frequency offset (CFO) in Hz, already taken out of the chips.
     double freq_offset = 0;
     /// The chips are the matched filter's output times this.
     float gain = 1;
@@ -20,10 +20,14 @@ struct burst_info {
     float noise_var = 0;
 };
 
-/// A burst's header and payload symbols, at one sample a chip and with their prefixes, scaled to a
-/// power near 1 / SF. Every path lies within the first frame_format::taps() delays.
+/// Received chips, a row for each antenna.
+using antenna_chips = std::vector<std::vector<cfloat>>;
+
+/// All of a burst that follows its preamble, at one sample a chip, corrected in frequency and
+/// clock. Every path lies within the first numerology::taps() delays. The synchroniser fills one
+/// antenna; the decoder combines any number.
 struct burst : burst_info {
-    std::vector<cfloat> chips;
+    antenna_chips chips = antenna_chips(1);
 };
 
 } // namespace gr::chirpdft

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/frame/codec.h"
-#include "waveform/transmitter.h"
+#include "modem/frame/frame_modulator.h"
+#include "modem/frame/packet.h"
 
 namespace gr::chirpdft
 {
@@ -14,10 +14,10 @@ namespace gr::chirpdft
 class burst_builder
 {
 public:
-    burst_builder(const frame_format& format, const packet_tx_config& config);
+    burst_builder(const numerology& sizes, double amplitude);
 
-    /// Starts a burst of 1 to frame_header::max_length bytes, and returns its length in samples.
-    size_t begin(const std::uint8_t* payload, size_t length, std::uint16_t sequence);
+    /// Starts a burst of header.length bytes, and returns its length in samples.
+    size_t begin(const frame_header& header, const std::uint8_t* payload);
 
     /// Writes the burst's next samples, and returns how many: whole chips, up to `room` samples.
     size_t read(cfloat* samples, size_t room);
@@ -28,13 +28,16 @@ public:
     bool done() const { return d_chips_read == d_chips_total; }
 
 private:
-    const frame_format& d_format;
-    frame_header d_header;
-    frame_codec d_codec;
-    transmitter d_modulator;
-    std::vector<std::vector<float>> d_branches; ///< the pulse, for each sample within a chip
+    void scale_pulse(float largest_chip);
+
+    const numerology& d_sizes;
+    double d_amplitude;
+    std::vector<float> d_pulse;
+    std::vector<std::vector<float>> d_branches; ///< the scaled pulse, for each sample within a chip
     packet d_packet;
-    std::vector<cfloat> d_rows, d_chips, d_branch_out;
+    section_encoder d_encoder;
+    frame_modulator d_modulator;
+    std::vector<cfloat> d_branch_out;
     size_t d_chips_read = 0, d_chips_total = 0;
 };
 

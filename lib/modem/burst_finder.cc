@@ -6,16 +6,17 @@
 namespace gr::chirpdft
 {
 
-burst_finder::burst_finder(const frame_format& format, const packet_rx_config& config)
-    : d_format(format), d_search(format), d_front(format), d_acquisition(format, config, d_front),
-      d_payload(format, d_front), d_trim(format)
+burst_finder::burst_finder(const numerology& sizes, const packet_rx_config& config)
+    : d_sizes(sizes), d_search(sizes), d_front(sizes), d_header(sizes, config),
+      d_sync(sizes, d_front, d_header.chips_needed()), d_survey(sizes, config),
+      d_collector(sizes, d_front)
 {
 }
 
 void burst_finder::push(const cfloat* samples, size_t count)
 {
     if (d_buffer.closed()) // a flowgraph run again: the search has gone on into the silence
-        d_search.resume_at(d_buffer.end() / d_format.samples_per_chip() - d_format.taps());
+        d_search.resume_at(d_buffer.end() / d_sizes.samples_per_chip() - d_sizes.taps());
     d_buffer.push(samples, count);
 }
 
@@ -26,39 +27,49 @@ const burst* burst_finder::next()
         if (!d_candidate)
             d_candidate = d_search.next(d_buffer);
         d_buffer.forget_before(oldest_needed());
-        if (!d_candidate || !d_buffer.reaches(d_acquisition.end_for(*d_candidate)))
+        if (!d_candidate || !d_buffer.reaches(d_sync.end_for(*d_candidate)))
             return nullptr;
-        const auto outcome =
-            d_acquisition.acquire(d_buffer, *d_candidate, d_search.threshold(), d_burst);
-        if (outcome != acquisition::outcome::no_preamble) {
-            ++detected;
-            d_search.resume_at(*d_candidate + d_format.shape().fft_len() / 2);
-        }
+        d_collecting = acquire(*d_candidate);
         d_candidate.reset();
-        if (outcome == acquisition::outcome::good_header) {
+    }
+    const burst* whole = d_collector.collect(d_buffer);
+    d_collecting = !whole;
+    return whole;
+}
+
+/// Returns whether there is a good header, and if so starts the collector.
+bool burst_finder::acquire(std::int64_t chip)
+{
+    burst_info info;
+    if (!d_sync.confirm(d_buffer, chip, d_search.threshold(), info))
+        return false;
+    ++detected;
+    d_search.resume_at(chip + d_sizes.fft_len() / 2);
+    for (int guess = 0; guess < preamble_sync::frequency_guesses; ++guess) {
+        const cfloat* chips = d_sync.lock(d_buffer, guess, info);
+        if (const auto header = d_header.decode(chips, info.noise_var)) {
             ++header_ok;
-            d_payload.begin(d_acquisition.origin());
-            d_collecting = true;
+            info.header = *header;
+            const auto [noise_var, shift] = d_survey.measure(info, chips);
+            info.noise_var = noise_var;
+            d_collector.begin(info, d_sync.origin() + shift * d_sizes.samples_per_chip());
+            return true;
         }
     }
-    if (!d_payload.collect(d_buffer, d_burst))
-        return nullptr;
-    d_collecting = false;
-    d_trim.apply(d_burst);
-    return &d_burst;
+    return false;
 }
 
 void burst_finder::skip_burst()
 {
-    d_search.resume_at(static_cast<std::int64_t>(d_payload.position()) /
-                           d_format.samples_per_chip() -
-                       d_format.taps());
+    d_search.resume_at(static_cast<std::int64_t>(d_collector.position()) /
+                           d_sizes.samples_per_chip() -
+                       d_sizes.taps());
 }
 
 std::int64_t burst_finder::oldest_needed() const
 {
-    return (d_candidate.value_or(d_search.position()) - 2 * d_format.shape().symbol_len()) *
-           d_format.samples_per_chip();
+    return (d_candidate.value_or(d_search.position()) - 2 * d_sizes.symbol_len()) *
+           d_sizes.samples_per_chip();
 }
 
 } // namespace gr::chirpdft

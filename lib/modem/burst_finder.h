@@ -1,10 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/sync/acquisition.h"
+#include "modem/decoding/header_decoder.h"
+#include "modem/estimation/channel_survey.h"
+#include "modem/sync/burst_collector.h"
 #include "modem/sync/chirp_search.h"
-#include "modem/sync/frequency_trim.h"
-#include "modem/sync/payload_sampler.h"
+#include "modem/sync/preamble_sync.h"
 
 #include <atomic>
 
@@ -13,14 +14,14 @@ namespace gr::chirpdft
 
 /// Samples in, in pieces of any size; synchronised bursts out.
 ///
-///     searching -> (a down-chirp) acquiring -> (a good header) collecting -> searching
+///     chirp_search -> preamble_sync -> header_decoder -> channel_survey -> burst_collector
 ///
 /// The search goes on from just after the preamble, unless skip_burst() says that the payload was
 /// good. So a false header or a burst cut short hides nothing that came after it.
 class burst_finder
 {
 public:
-    burst_finder(const frame_format& format, const packet_rx_config& config);
+    burst_finder(const numerology& sizes, const packet_rx_config& config);
 
     void push(const cfloat* samples, size_t count);
     /// The stream has ended: what is still awaited is silence.
@@ -39,16 +40,18 @@ public:
     std::atomic<std::uint64_t> detected{0}, header_ok{0};
 
 private:
-    const frame_format& d_format;
+    bool acquire(std::int64_t chip);
+
+    const numerology& d_sizes;
     sample_buffer d_buffer;
     chirp_search d_search;
     front_end d_front;
-    acquisition d_acquisition;
-    payload_sampler d_payload;
-    frequency_trim d_trim;
+    header_decoder d_header;
+    preamble_sync d_sync;
+    channel_survey d_survey;
+    burst_collector d_collector;
     std::optional<std::int64_t> d_candidate;
     bool d_collecting = false;
-    burst d_burst;
 };
 
 } // namespace gr::chirpdft

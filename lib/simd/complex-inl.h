@@ -151,6 +151,8 @@ HWY_INLINE void store(V value, T* to, size_t count)
     std::copy_n(padded, count, to);
 }
 
+HWY_INLINE float sum_of(rvec values) { return hn::GetLane(hn::SumOfLanes(floats, values)); }
+
 HWY_INLINE float lane_of(const rvec& value, size_t lane)
 {
     float result;

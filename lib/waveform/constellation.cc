@@ -32,20 +32,15 @@ HWY_INLINE void bit_margins(const rvec (&cost)[1 << Bits], rvec* margins, int st
     }
 }
 
-/// The label whose I bits are `level` and whose Q bits are zero.
-constexpr int in_phase_label(int level)
-{
-    return (level & 1) << 1 | (level & 2) << 2 | (level & 4) << 3 | (level & 8) << 4;
-}
-
 template <int Bits, bool Square>
-HWY_INLINE void symbol_margins(const cfloat* points, cvec y, rvec (&margins)[Bits])
+HWY_INLINE void symbol_margins(const cfloat* points, const float* levels, cvec y,
+                               rvec (&margins)[Bits])
 {
     if constexpr (Square) {
         for (int axis = 0; axis < 2; ++axis) {
             rvec cost[1 << Bits / 2];
             for (int level = 0; level < 1 << Bits / 2; ++level) {
-                const float a = points[in_phase_label(level)].real();
+                const float a = levels[level];
                 cost[level] =
                     hn::MulAdd(axis ? y.im : y.re, splat(-2 * a), splat(Bits > 2 ? a * a : 0));
             }
@@ -63,16 +58,18 @@ HWY_INLINE void symbol_margins(const cfloat* points, cvec y, rvec (&margins)[Bit
 }
 
 template <int Bits, bool Square>
-void soft_bits_of(const cfloat* points, const cfloat* symbols, const float* variance, float* soft,
-                  size_t count)
+void soft_bits_of(const constellation& alphabet, const cfloat* symbols, const float* variance,
+                  float* soft, size_t count)
 {
+    const cfloat* points = alphabet.points().data();
+    const float* levels = alphabet.axis_levels().data();
     const rvec limit = splat(constellation::max_soft_bit), tiny = splat(1e-30f);
     for (size_t i = 0; i < count; i += lanes) {
         const size_t run = std::min(lanes, count - i);
         const rvec spread = variance ? load(variance + i, run) : splat(1.f);
         const rvec weight = splat(1.f) / hn::IfThenElse(spread < tiny, tiny, spread);
         rvec margins[Bits];
-        symbol_margins<Bits, Square>(points, load(symbols + i, run), margins);
+        symbol_margins<Bits, Square>(points, levels, load(symbols + i, run), margins);
         float by_bit[Bits][lanes];
         for (int bit = 0; bit < Bits; ++bit) {
             const rvec ratio = margins[bit] * weight;
@@ -87,8 +84,8 @@ void soft_bits_of(const cfloat* points, const cfloat* symbols, const float* vari
 
 } // namespace
 
-void compute_soft_bits(int bits, bool square, const cfloat* points, const cfloat* symbols,
-                       const float* variance, float* soft, size_t count)
+void compute_soft_bits(const constellation& alphabet, const cfloat* symbols, const float* variance,
+                       float* soft, size_t count)
 {
     constexpr std::array of_any{soft_bits_of<1, false>, soft_bits_of<2, false>,
                                 soft_bits_of<3, false>, soft_bits_of<4, false>,
@@ -96,8 +93,9 @@ void compute_soft_bits(int bits, bool square, const cfloat* points, const cfloat
                                 soft_bits_of<7, false>, soft_bits_of<8, false>};
     constexpr std::array of_square{soft_bits_of<2, true>, soft_bits_of<4, true>,
                                    soft_bits_of<6, true>, soft_bits_of<8, true>};
-    (square ? of_square.at(bits / 2 - 1) : of_any.at(bits - 1))(points, symbols, variance, soft,
-                                                                count);
+    const int bits = alphabet.bits_per_symbol();
+    (alphabet.square() ? of_square.at(bits / 2 - 1) : of_any.at(bits - 1))(alphabet, symbols,
+                                                                           variance, soft, count);
 }
 
 } // namespace gr::chirpdft::HWY_NAMESPACE
@@ -111,10 +109,34 @@ namespace
 
 HWY_EXPORT(compute_soft_bits);
 
+struct modulation_spec {
+    const char* name;
+    int bits;
+    bool square;
+};
+
+/// A frame header holds an index into this, so new ones go at the end.
+constexpr modulation_spec specs[] = {{"bpsk", 1, false},
+                                     {"qpsk", 2, true},
+                                     {"8psk", 3, false},
+                                     {"16qam", 4, true},
+                                     {"64qam", 6, true}};
+
 cfloat psk_point(int label, int bits)
 {
-    const int position = label ^ label >> 1 ^ label >> 2;
-    return bits == 1 ? cfloat(1.f - 2.f * label) : cfloat(turn(position / 8.0));
+    int position = 0; // the label is its Gray code
+    for (; label > 0; label >>= 1)
+        position ^= label;
+    return bits == 1 ? cfloat(1.f - 2.f * position) : cfloat(turn(1.0 * position / (1 << bits)));
+}
+
+/// The label whose I bits are `level` and whose Q bits are zero.
+int in_phase_label(int level)
+{
+    int label = 0;
+    for (int bit = 0; level >> bit > 0; ++bit)
+        label |= (level >> bit & 1) << (2 * bit + 1);
+    return label;
 }
 
 cfloat qam_point(int label, int bits)
@@ -140,13 +162,33 @@ void map_of(const cfloat* points, const std::uint8_t* bits, cfloat* symbols, siz
 
 } // namespace
 
-const std::vector<std::string> constellation::names{"bpsk", "qpsk", "8psk", "16qam", "64qam"};
+const std::vector<std::string> constellation::names = [] {
+    std::vector<std::string> listed;
+    for (const modulation_spec& spec : specs)
+        listed.push_back(spec.name);
+    return listed;
+}();
+
+int constellation::index_of(const std::string& modulation)
+{
+    return require_one_of("modulation", modulation, names);
+}
+
+const constellation& constellation::named(int index)
+{
+    static const std::vector<constellation> all(names.begin(), names.end());
+    return all.at(index);
+}
 
 constellation::constellation(const std::string& modulation)
-    : d_bits(bits_in[require_one_of("modulation", modulation, names)]), d_square(d_bits % 2 == 0)
 {
+    const modulation_spec& spec = specs[index_of(modulation)];
+    d_bits = spec.bits;
     for (int label = 0; label < 1 << d_bits; ++label)
-        d_points.push_back(d_square ? qam_point(label, d_bits) : psk_point(label, d_bits));
+        d_points.push_back(spec.square ? qam_point(label, d_bits) : psk_point(label, d_bits));
+    for (int level = 0; spec.square && level < 1 << d_bits / 2; ++level)
+        d_axis_levels.push_back(d_points[in_phase_label(level)].real());
+    measure();
 }
 
 constellation::constellation(const std::vector<cfloat>& points) : d_bits(1), d_points(points)
@@ -159,6 +201,16 @@ constellation::constellation(const std::vector<cfloat>& points) : d_bits(1), d_p
     for (const cfloat point : points)
         require(std::abs(point) < 1e6f, "modulation has a point of size {}: the most is 1e6",
                 std::abs(point));
+    measure();
+}
+
+void constellation::measure()
+{
+    for (size_t i = 0; i < d_points.size(); ++i) {
+        d_peak = std::max(d_peak, std::abs(d_points[i]));
+        for (size_t k = 0; k < i; ++k)
+            d_least_distance = std::min(d_least_distance, std::norm(d_points[i] - d_points[k]));
+    }
 }
 
 void constellation::map(const std::uint8_t* bits, cfloat* symbols, size_t count) const
@@ -171,8 +223,7 @@ void constellation::map(const std::uint8_t* bits, cfloat* symbols, size_t count)
 void constellation::soft_bits(const cfloat* symbols, const float* variance, float* soft,
                               size_t count) const
 {
-    HWY_DYNAMIC_DISPATCH(compute_soft_bits)(d_bits, d_square, d_points.data(), symbols, variance,
-                                            soft, count);
+    HWY_DYNAMIC_DISPATCH(compute_soft_bits)(*this, symbols, variance, soft, count);
 }
 
 void constellation::hard_bits(const cfloat* symbols, std::uint8_t* bits, size_t count) const

@@ -19,9 +19,12 @@ class constellation
 {
 public:
     static const std::vector<std::string> names;
-    static constexpr int bits_in[] = {1, 2, 3, 4, 6};
     static constexpr int max_bits = 8;
     static constexpr float max_soft_bit = 1e6f;
+
+    /// Throws unless `modulation` is in `names`.
+    static int index_of(const std::string& modulation);
+    static const constellation& named(int index);
 
     explicit constellation(const std::string& modulation);
     /// Any 2, 4 ... 256 points, indexed by label.
@@ -30,6 +33,15 @@ public:
     int bits_per_symbol() const { return d_bits; }
     /// Indexed by label.
     const std::vector<cfloat>& points() const { return d_points; }
+
+    /// The largest point's size, and the least squared distance between two.
+    float peak() const { return d_peak; }
+    float least_distance() const { return d_least_distance; }
+
+    /// Whether it is a square QAM, whose I and Q can be demapped apart. Each then takes the
+    /// axis_levels(), indexed by every other bit of the label.
+    bool square() const { return !d_axis_levels.empty(); }
+    const std::vector<float>& axis_levels() const { return d_axis_levels; }
 
     /// One bit a byte, in its lowest place.
     void map(const std::uint8_t* bits, cfloat* symbols, size_t count) const;
@@ -41,9 +53,12 @@ public:
     void hard_bits(const cfloat* symbols, std::uint8_t* bits, size_t count) const;
 
 private:
+    void measure();
+
     int d_bits;
-    bool d_square = false; ///< a named QAM, whose I and Q can be demapped apart
     std::vector<cfloat> d_points;
+    std::vector<float> d_axis_levels;
+    float d_peak = 0, d_least_distance = INFINITY;
 };
 
 } // namespace gr::chirpdft

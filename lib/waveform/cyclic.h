@@ -9,7 +9,8 @@ namespace gr::chirpdft
 {
 
 /// out[i] = period[(first + i) mod length], for `count` values. `first` may be negative.
-inline void copy_cyclic(const cfloat* period, int length, int first, int count, cfloat* out)
+template <typename T>
+void copy_cyclic(const T* period, int length, int first, int count, T* out)
 {
     for (int from = wrap(first, length); count > 0; from = 0) {
         const int run = std::min(count, length - from);

@@ -11,10 +11,12 @@ namespace
 {
 
 /// samples is (symbol, antenna, N) and taps (symbol, antenna, user, delay, N). Rows are
-/// contiguous; other strides are free, so that views and broadcasts need no copy.
+/// contiguous; other strides are free, so that views and broadcasts need no copy. The prior's
+/// means and variances have the shape of `estimate`.
 void detect(detector& kernel, const py::array_t<cfloat>& samples, const py::array_t<cfloat>& taps,
             const py::array_t<float>& noise_var, array_of<cfloat> estimate,
-            std::optional<array_of<float>> variance)
+            std::optional<array_of<float>> variance,
+            const std::optional<std::pair<array_of<cfloat>, array_of<float>>>& prior)
 {
     const auto stride = [](const py::array& array, int axis) -> size_t {
         return array.strides(axis) / array.itemsize();
@@ -27,6 +29,10 @@ void detect(detector& kernel, const py::array_t<cfloat>& samples, const py::arra
     batch.tap_strides = {stride(taps, 0), stride(taps, 1), stride(taps, 2), stride(taps, 3)};
     batch.noise_var = noise_var.data();
     batch.noise_stride = stride(noise_var, 0);
+    if (prior) {
+        batch.prior_mean = prior->first.data();
+        batch.prior_variance = prior->second.data();
+    }
     cfloat* x = estimate.mutable_data();
     float* v = variance ? variance->mutable_data() : nullptr;
     const py::gil_scoped_release unlocked;

@@ -117,6 +117,7 @@ void for_fields(packet_rx_config& c, Visit&& visit)
 {
     visit("max_doppler", c.max_doppler);
     visit("passes", c.passes);
+    visit("detector", c.detector);
 }
 
 template <typename T>

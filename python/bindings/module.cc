@@ -22,5 +22,6 @@ PYBIND11_MODULE(_native, module)
     bind_waveform(module);
     bind_detection(module);
     bind_modem(module);
+    bind_stages(module);
     bind_channel(module);
 }

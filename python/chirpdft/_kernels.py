@@ -74,6 +74,7 @@ class Kernels(threading.local):
             noise_var,
             estimate,
             variance if with_variance else None,
+            None,
         )
         return estimate, variance
 

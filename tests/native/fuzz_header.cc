@@ -2,7 +2,7 @@
 // Every value of the bytes that the header parser must judge, with a good CRC and with a bad one.
 #include "check.h"
 
-#include "modem/frame/format.h"
+#include "modem/frame/frame.h"
 
 #include <random>
 
@@ -11,7 +11,7 @@ namespace gr::chirpdft
 namespace
 {
 
-void add_crc(frame_header::bytes& packed)
+void add_crc(byte_vector& packed)
 {
     unsigned crc = 0xFFFF;
     for (int bit = 0; bit < 40; ++bit) {
@@ -22,9 +22,9 @@ void add_crc(frame_header::bytes& packed)
     packed[6] = crc;
 }
 
-void try_header(const frame_format& format, unsigned first_two, std::mt19937& random)
+void try_header(const numerology& sizes, unsigned first_two, std::mt19937& random)
 {
-    frame_header::bytes packed;
+    byte_vector packed(7), again;
     for (std::uint8_t& byte : packed)
         byte = random();
     packed[0] = first_two >> 8;
@@ -37,12 +37,13 @@ void try_header(const frame_format& format, unsigned first_two, std::mt19937& ra
     check(header.has_value() == known, name + " is taken exactly if its fields are known");
     if (!header)
         return;
-    check(header->pack() == packed, name + " packs to the same bytes");
+    header->pack(again);
+    check(again == packed, name + " packs to the same bytes");
     check(header->length >= 1 && header->length <= frame_header::max_length &&
-              format.payload_symbols(*header) >= 1,
+              frame(sizes, *header).payload().symbols >= 1,
           name + " describes a payload");
     for (size_t bit = 0; bit < 8 * packed.size(); ++bit) {
-        frame_header::bytes damaged = packed;
+        byte_vector damaged = packed;
         damaged[bit / 8] ^= 1 << bit % 8;
         check(!frame_header::parse(damaged), name + " is refused with a wrong bit");
     }
@@ -54,8 +55,8 @@ void try_header(const frame_format& format, unsigned first_two, std::mt19937& ra
 int main()
 {
     using namespace gr::chirpdft;
-    const frame_format format({});
+    const numerology sizes({});
     std::mt19937 random;
     for (unsigned first_two = 0; first_two < 1 << 16; ++first_two)
-        try_header(format, first_two, random);
+        try_header(sizes, first_two, random);
 }

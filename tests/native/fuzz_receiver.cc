@@ -6,9 +6,9 @@
 #include "check.h"
 
 #include "modem/burst_builder.h"
-#include "modem/burst_decoder.h"
-#include "modem/burst_finder.h"
+#include "modem/receiver.h"
 #include "simd/targets.h"
+#include "waveform/constellation.h"
 
 #include <random>
 #include <set>
@@ -54,7 +54,7 @@ modem_config any_numerology(dice& roll)
         if (roll.below(4) == 0)
             config.chirp_rate = roll.one_of({0.0, -1.0 / config.fft_len, 0.123});
         try {
-            frame_format{config};
+            numerology{config};
             return config;
         } catch (const std::invalid_argument&) { // not every combination is allowed
         }
@@ -111,8 +111,8 @@ class trial
 public:
     explicit trial(unsigned seed)
         : d_name("seed " + std::to_string(seed) + ": "), d_roll(seed),
-          d_format(any_numerology(d_roll)), d_config(any_receiver()), d_finder(d_format, d_config),
-          d_decoder(d_format, d_config)
+          d_sizes(any_numerology(d_roll)), d_config(any_receiver()), d_finder(d_sizes, d_config),
+          d_decoder(d_sizes, d_config)
     {
     }
 
@@ -128,8 +128,9 @@ public:
         receive(samples);
 
         const bytes payload{1, 2, 3};
-        receive(signal(8 * d_format.shape().symbol_len() * d_format.samples_per_chip()));
-        check(receive(send({}, payload)).count(payload), d_name + "a clean burst is received");
+        receive(signal(8 * d_sizes.symbol_len() * d_sizes.samples_per_chip()));
+        check(receive(send(frame_header::with("qpsk", "1/2"), payload)).count(payload),
+              d_name + "a clean burst is received");
     }
 
 private:
@@ -139,37 +140,39 @@ private:
     {
         packet_rx_config config;
         config.passes = d_roll.one_of({1, 4, 16});
+        config.detector = d_roll.one_of({"lmmse", "lmmse", "lmmse", "ep"});
         if (d_roll.below(2))
-            config.max_doppler = d_roll.one_of({0.0, 0.3}) * d_format.symbol_rate();
+            config.max_doppler = d_roll.one_of({0.0, 0.3}) * d_sizes.symbol_rate();
         return config;
     }
 
     /// One in three stops soon after its header, which is valid and may promise much more.
     signal any_burst()
     {
-        packet_tx_config config;
-        config.modulation = constellation::names[d_roll.below(constellation::names.size())];
-        config.coding = code_rate_names[d_roll.below(code_rate_names.size())];
-        frame_header header = frame_header::with(config.modulation, config.coding);
+        frame_header header;
+        header.modulation = d_roll.below(constellation::names.size());
+        header.coding = d_roll.below(coding::names.size());
         header.length = d_roll.one_of({1, 2, 30, 100, 256, 400, frame_header::max_length});
-        while (header.length > 1 && d_format.burst_samples(header) > most_samples)
+        while (header.length > 1 && frame(d_sizes, header).samples() > most_samples)
             header.length /= 2;
         bytes payload(header.length);
         for (std::uint8_t& byte : payload)
             byte = d_roll.below(256);
 
-        signal samples = send(config, payload);
+        signal samples = send(header, payload);
+        const frame plan(d_sizes, header);
         if (d_roll.below(3) == 0)
-            samples.resize(samples.size() /
-                           (frame_format::preamble_symbols + d_format.symbols(header)) *
-                           (frame_format::preamble_symbols + d_format.header_symbols()));
+            samples.resize((d_sizes.preamble_len() + plan.pilots().chips(plan.header().symbols)) *
+                           d_sizes.samples_per_chip());
         return samples;
     }
 
-    signal send(const packet_tx_config& config, const bytes& payload)
+    signal send(frame_header header, const bytes& payload)
     {
-        burst_builder builder(d_format, config);
-        signal samples(builder.begin(payload.data(), payload.size(), d_roll.below(1 << 16)));
+        header.length = payload.size();
+        header.sequence = d_roll.below(1 << 16);
+        burst_builder builder(d_sizes, 0.9);
+        signal samples(builder.begin(header, payload.data()));
         builder.read(samples.data(), samples.size());
         d_sent.insert(payload);
         return samples;
@@ -185,15 +188,15 @@ private:
             d_finder.push(&samples[done], count);
             if ((done += count) == samples.size())
                 d_finder.close();
-            while (const burst* found = d_finder.next())
-                decode(*found, delivered);
+            while (const burst* found = receive_next(d_finder, d_decoder))
+                inspect(*found, delivered);
         }
         return delivered;
     }
 
-    void decode(const burst& found, std::set<bytes>& delivered)
+    void inspect(const burst& found, std::set<bytes>& delivered)
     {
-        const packet& decoded = d_decoder.decode(found, found.chips.data());
+        const packet& decoded = d_decoder.decoded();
         const reception& quality = d_decoder.quality();
         for (const auto& [name, value] : {std::pair{"snr_db", quality.snr_db},
                                           {"freq_offset", quality.freq_offset},
@@ -207,13 +210,11 @@ private:
         const bytes payload(decoded.bytes.begin(), decoded.bytes.begin() + decoded.header.length);
         check(d_sent.count(payload), d_name + "what is delivered was sent");
         delivered.insert(payload);
-        if (d_decoder.ends_in_place())
-            d_finder.skip_burst();
     }
 
     std::string d_name;
     dice d_roll;
-    frame_format d_format;
+    numerology d_sizes;
     packet_rx_config d_config;
     burst_finder d_finder;
     burst_decoder d_decoder;

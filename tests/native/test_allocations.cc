@@ -5,8 +5,7 @@
 #include "channel/channel.h"
 #include "detection/detector.h"
 #include "modem/burst_builder.h"
-#include "modem/burst_decoder.h"
-#include "modem/burst_finder.h"
+#include "modem/receiver.h"
 #include "simd/targets.h"
 #include "waveform/transmitter.h"
 
@@ -144,18 +143,20 @@ void detectors()
 
 void modem()
 {
-    const frame_format format({});
-    burst_builder builder(format, {});
-    const std::vector<std::uint8_t> payload(400, 7); // long enough for the clock to be tracked
-    std::vector<cfloat> samples(builder.begin(payload.data(), payload.size(), 0));
+    const numerology sizes({});
+    burst_builder builder(sizes, 0.9);
+    frame_header header = frame_header::with("qpsk", "1/2");
+    header.length = 400; // long enough for the clock to be tracked
+    const std::vector<std::uint8_t> payload(header.length, 7);
+    std::vector<cfloat> samples(builder.begin(header, payload.data()));
     check_steady("burst_builder", [&] {
-        builder.begin(payload.data(), payload.size(), 0);
+        builder.begin(header, payload.data());
         builder.read(samples.data(), samples.size());
     });
 
     for (cfloat& sample : samples)
         sample += 0.1f; // work for the tone canceller
-    burst_finder finder(format, {});
+    burst_finder finder(sizes, {});
     burst last;
     check_steady("burst_finder", [&] {
         finder.push(samples.data(), samples.size());
@@ -165,12 +166,12 @@ void modem()
     check(finder.header_ok >= 5, "burst_finder finds the bursts");
 
     burst spoilt = last; // it takes the further passes
-    std::fill(spoilt.chips.begin() + spoilt.chips.size() / 3, spoilt.chips.end(), cfloat{});
-    burst_decoder decoder(format, {});
+    std::vector<cfloat>& chips = spoilt.chips[0];
+    std::fill(chips.begin() + chips.size() / 3, chips.end(), cfloat{});
+    burst_decoder decoder(sizes, {});
     bool as_expected = false;
     check_steady("burst_decoder", [&] {
-        as_expected = decoder.decode(last, last.chips.data()).crc_ok &&
-                      !decoder.decode(spoilt, spoilt.chips.data()).crc_ok;
+        as_expected = decoder.decode(last).crc_ok && !decoder.decode(spoilt).crc_ok;
     });
     check(as_expected, "burst_decoder decodes the whole burst only");
 }

@@ -46,9 +46,11 @@ struct packet_rx_config {
     /// The largest Doppler shift to expect, in Hz, apart from the frequency offset.
     /// Unset: 2/15 of the subcarrier spacing, which is 2 kHz by default.
     std::optional<double> max_doppler;
-    /// The most times a packet is decoded. The first estimates the channel from pilots; while the
-    /// CRC fails, each other takes the last one's decisions as pilots too.
+    /// The most times a packet is decoded. The first pass estimates the channel from the pilots.
+    /// While the CRC fails, each further one uses the decoder's soft decisions too.
     int passes = 4;
+    /// For the payload: "lmmse", "ep", "psp" or "ml", as in detector_config.
+    std::string detector = "lmmse";
 };
 
 } // namespace gr::chirpdft

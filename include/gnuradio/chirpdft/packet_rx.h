@@ -9,7 +9,8 @@ namespace gr::chirpdft
 {
 
 /// Samples in. Message ports out: "pdus" for payloads whose CRC holds and "failed" for the others;
-/// and, for both, "symbols" (the equalised payload) and "channel" (the estimated taps).
+/// and, for both, "symbols" (the equalised payload), "channel" (the estimated taps) and "bursts"
+/// (all of those in one PDU).
 class packet_rx : virtual public gr::block
 {
 public:
@@ -36,7 +37,8 @@ public:
 };
 
 /// The second stage. Chips from burst_sync in; the same chips out, and their channel state, of
-/// cp_len taps, with a "noise_var" tag for the equaliser.
+/// cp_len taps, with a "noise_var" tag for the equaliser. It does not decode: its further passes
+/// use soft decisions on the equalised symbols.
 class channel_estimator : virtual public gr::block
 {
 public:

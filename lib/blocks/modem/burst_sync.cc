@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/modem/finding_block.h"
 #include "blocks/modem/messages.h"
-#include "modem/burst_decoder.h"
+#include "modem/decoding/burst_decoder.h"
 
 #include <gnuradio/chirpdft/packet_rx.h>
 
@@ -18,7 +18,8 @@ public:
                     gr::io_signature::make(1, 1, sizeof(cfloat))),
           finding_block(modem, config)
     {
-        burst_decoder::checked_passes(config); // unused here, but the stages share one config
+        burst_decoder{d_sizes,
+                      config}; // unused here, but it checks the config that the stages share
     }
 
     std::uint64_t detected() const override { return d_finder.detected; }
@@ -41,9 +42,10 @@ public:
         if (d_written == 0)
             add_item_tag(0, nitems_written(0), key::burst,
                          as_burst_tag(metadata_of(*d_burst), *d_burst));
-        const size_t count = std::min<size_t>(room, d_burst->chips.size() - d_written);
-        std::copy_n(&d_burst->chips[d_written], count, static_cast<cfloat*>(out[0]));
-        d_written = (d_written + count) % d_burst->chips.size();
+        const std::vector<cfloat>& chips = d_burst->chips[0];
+        const size_t count = std::min<size_t>(room, chips.size() - d_written);
+        std::copy_n(&chips[d_written], count, static_cast<cfloat*>(out[0]));
+        d_written = (d_written + count) % chips.size();
         if (d_written == 0)
             d_burst = d_finder.next();
         return count;

@@ -3,6 +3,7 @@
 #include "blocks/modem/messages.h"
 #include "blocks/symbol_block.h"
 #include "channel/state_layout.h"
+#include "modem/decoding/burst_decoder.h"
 
 #include <gnuradio/chirpdft/packet_rx.h>
 
@@ -18,10 +19,10 @@ public:
                            int state_size)
         : gr::block("channel_estimator", gr::io_signature::make(1, 1, sizeof(cfloat)),
                     gr::io_signature::makev(2, 2, {sizeof(cfloat), state_size})),
-          gathering_block(modem, &waveform::symbol_len), d_decoder(d_format, config),
-          d_rows(d_format.taps() * d_format.shape().symbol_len())
+          gathering_block(modem), d_tracker(d_sizes, config),
+          d_rows(d_sizes.taps() * d_sizes.symbol_len())
     {
-        set_output_multiple(d_format.shape().symbol_len());
+        set_output_multiple(d_sizes.symbol_len());
         widen_output_buffer(*this, 0, sizeof(cfloat));
         widen_output_buffer(*this, 1, state_size);
     }
@@ -38,35 +39,46 @@ public:
                 return 0;
             estimate();
         }
-        const channel_track& track = d_decoder.channel();
-        const int length = d_format.shape().symbol_len(), taps = d_format.taps();
-        const int count = std::min(room / length, d_symbols_left),
-                  first = track.symbols() - d_symbols_left;
-        std::copy_n(&d_values[static_cast<size_t>(first) * length], count * length,
-                    static_cast<cfloat*>(out[0]));
-        for (int i = 0; i < count; ++i) {
-            for (int tap = 0; tap < taps; ++tap)
-                track.write_tap(first + i, tap, -d_format.shape().cp_len(), length,
-                                &d_rows[tap * length]);
-            rows_to_state(d_rows.data(), length, taps, length,
-                          static_cast<cfloat*>(out[1]) + i * d_rows.size());
-        }
-        d_symbols_left -= count;
+        const frame plan(d_sizes, d_burst.header);
+        const int length = d_sizes.symbol_len(), count = std::min(room / length, d_symbols_left);
+        for (int i = 0; i < count; ++i, --d_symbols_left)
+            write_symbol(plan, plan.symbols() - d_symbols_left,
+                         static_cast<cfloat*>(out[0]) + i * length,
+                         static_cast<cfloat*>(out[1]) + i * d_rows.size());
         return count * length;
     }
 
 private:
+    size_t items_in(const frame& plan) const override { return plan.chips(); }
+
     void estimate()
     {
-        d_decoder.decode(d_info, d_values.data());
-        d_symbols_left = d_decoder.channel().symbols();
+        static_cast<burst_info&>(d_burst) = d_info;
+        d_burst.chips[0].swap(d_values);
+        d_tracker.track_channel(d_burst);
+        d_symbols_left = frame(d_sizes, d_burst.header).symbols();
+        const channel_estimate& channel = d_tracker.channel();
         add_item_tag(0, nitems_written(0), key::burst,
-                     with_quality(d_metadata, d_decoder.quality()));
+                     with_quality(d_metadata, d_tracker.quality()));
         add_item_tag(1, nitems_written(1), key::noise_var,
-                     pmt::from_double(d_decoder.channel().noise_var()));
+                     pmt::from_double(channel.noise_var() + channel.error_var()));
     }
 
-    burst_decoder d_decoder;
+    /// Channel state is for chips of power 1 / SF, and the estimate for chips of power 1.
+    void write_symbol(const frame& plan, int symbol, cfloat* chips, cfloat* state)
+    {
+        const int first = plan.pilots().symbol_start(symbol), length = d_sizes.symbol_len();
+        std::copy_n(&d_burst.chips[0][first], length, chips);
+        for (int tap = 0; tap < d_sizes.taps(); ++tap)
+            d_tracker.channel().write_tap(tap, first, length, &d_rows[tap * length]);
+        const float scale = std::sqrt(static_cast<float>(plan.payload().shape.sf));
+        for (cfloat& gain : d_rows)
+            gain *= scale;
+        rows_to_state(d_rows.data(), length, d_sizes.taps(), length, state);
+    }
+
+    burst_decoder d_tracker;
+    burst d_burst;
     std::vector<cfloat> d_rows;
     int d_symbols_left = 0;
 };
@@ -77,7 +89,7 @@ channel_estimator::sptr channel_estimator::make(const modem_config& modem,
                                                 const packet_rx_config& config)
 {
     return gnuradio::make_block_sptr<channel_estimator_impl>(
-        modem, config, frame_format(modem).taps() * sizeof(cfloat));
+        modem, config, numerology(modem).taps() * sizeof(cfloat));
 }
 
 } // namespace gr::chirpdft

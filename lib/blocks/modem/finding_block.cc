@@ -8,7 +8,7 @@ namespace gr::chirpdft
 {
 
 finding_block::finding_block(const modem_config& modem, const packet_rx_config& config)
-    : d_format(modem), d_finder(d_format, config)
+    : d_sizes(modem), d_finder(d_sizes, config)
 {
     set_tag_propagation_policy(TPP_DONT);
 }
@@ -60,13 +60,12 @@ pmt::pmt_t finding_block::metadata_of(const burst_info& info) const
     if (d_times.empty())
         return describe(info);
     // The mark in force during the preamble; its first samples may be from before a gap.
-    const std::int64_t inside =
-        info.sample_offset + d_format.shape().cp_len() * d_format.samples_per_chip();
+    const std::int64_t inside = info.sample_offset + d_sizes.cp_len() * d_sizes.samples_per_chip();
     const time_mark* mark = &d_times.front();
     for (const time_mark& each : d_times)
         mark = each.sample <= inside ? &each : mark;
     const double elapsed =
-        std::max(mark->fraction + (info.sample_offset - mark->sample) / d_format.samp_rate(),
+        std::max(mark->fraction + (info.sample_offset - mark->sample) / d_sizes.samp_rate(),
                  -1.0 * mark->seconds);
     const double whole = std::floor(elapsed);
     return with_entry(

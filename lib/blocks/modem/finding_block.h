@@ -29,7 +29,7 @@ protected:
     /// A burst's metadata, with its time if the input has rx_time tags.
     pmt::pmt_t metadata_of(const burst_info& info) const;
 
-    const frame_format d_format;
+    const numerology d_sizes;
     burst_finder d_finder;
 
 private:

@@ -2,14 +2,12 @@
 #include "blocks/modem/gathering_block.h"
 
 #include "blocks/modem/messages.h"
-#include "modem/vector_ops.h"
+#include "simd/levels.h"
 
 namespace gr::chirpdft
 {
 
-gathering_block::gathering_block(const modem_config& modem,
-                                 int (waveform::*items_per_symbol)() const)
-    : d_format(modem), d_items_per_symbol((d_format.shape().*items_per_symbol)())
+gathering_block::gathering_block(const modem_config& modem) : d_sizes(modem)
 {
     set_tag_propagation_policy(TPP_DONT);
 }
@@ -40,7 +38,7 @@ void gathering_block::begin(const pmt::pmt_t& tag)
     d_skipped += (d_missing > 0) + !info;
     d_info = info.value_or(burst_info{});
     d_metadata = tag;
-    d_missing = info ? d_format.symbols(info->header) * d_items_per_symbol : 0;
+    d_missing = info ? items_in(frame(d_sizes, info->header)) : 0;
     d_values.resize(d_missing);
     d_variances.assign(d_missing, 1);
 }

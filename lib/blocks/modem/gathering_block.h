@@ -2,7 +2,7 @@
 #pragma once
 
 #include "modem/burst.h"
-#include "modem/frame/format.h"
+#include "modem/frame/frame.h"
 
 #include <gnuradio/block.h>
 
@@ -16,13 +16,15 @@ namespace gr::chirpdft
 class gathering_block : virtual public gr::block
 {
 protected:
-    /// A burst has `items_per_symbol` items for each of its symbols.
-    gathering_block(const modem_config& modem, int (waveform::*items_per_symbol)() const);
+    explicit gathering_block(const modem_config& modem);
+
+    /// The items that a burst has on this stage's input.
+    virtual size_t items_in(const frame& plan) const = 0;
 
     /// Consumes input, up to the end of a burst. True if that made a burst whole.
     bool gather(const gr_vector_int& available, const gr_vector_const_void_star& in);
 
-    const frame_format d_format;
+    const numerology d_sizes;
     burst_info d_info;
     pmt::pmt_t d_metadata;
     std::vector<cfloat> d_values;   ///< from the first input
@@ -32,7 +34,7 @@ protected:
 private:
     void begin(const pmt::pmt_t& tag);
 
-    size_t d_items_per_symbol, d_missing = 0;
+    size_t d_missing = 0;
     std::vector<gr::tag_t> d_tags;
 };
 

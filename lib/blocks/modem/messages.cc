@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/modem/messages.h"
 
+#include "waveform/constellation.h"
+
 #include <gnuradio/block_registry.h>
 
 #include <chrono>
@@ -20,8 +22,7 @@ pmt::pmt_t describe(const burst_info& info)
     pmt::pmt_t metadata = with_entry(pmt::make_dict(), "sequence", pmt::from_long(header.sequence));
     metadata = with_entry(metadata, "length", pmt::from_long(header.length));
     metadata = with_entry(metadata, "modulation", pmt::mp(constellation::names[header.modulation]));
-    metadata =
-        with_entry(metadata, "coding", pmt::mp(code_rate_names[static_cast<int>(header.coding)]));
+    metadata = with_entry(metadata, "coding", pmt::mp(coding::names[header.coding]));
     return with_entry(metadata, "sample_offset",
                       pmt::from_uint64(std::max<std::int64_t>(0, info.sample_offset)));
 }
@@ -63,11 +64,15 @@ std::optional<burst_info> read_burst_tag(const pmt::pmt_t& tag)
     }
 }
 
+pmt::pmt_t payload_of(const packet& decoded)
+{
+    return pmt::init_u8vector(decoded.header.length, decoded.bytes.data());
+}
+
 void publish_packet(gr::basic_block& block, const pmt::pmt_t& metadata, const packet& decoded)
 {
-    block.message_port_pub(
-        decoded.crc_ok ? key::pdus : key::failed,
-        pmt::cons(metadata, pmt::init_u8vector(decoded.header.length, decoded.bytes.data())));
+    block.message_port_pub(decoded.crc_ok ? key::pdus : key::failed,
+                           pmt::cons(metadata, payload_of(decoded)));
 }
 
 void let_listeners_catch_up(gr::basic_block& block)

@@ -2,7 +2,8 @@
 #pragma once
 
 // The modem's PMTs: what is known of a burst, as a dictionary.
-#include "modem/burst_decoder.h"
+#include "modem/decoding/reception.h"
+#include "modem/frame/packet.h"
 #include "support/limits.h"
 
 #include <gnuradio/basic_block.h>
@@ -28,6 +29,9 @@ pmt::pmt_t with_quality(pmt::pmt_t metadata, const reception& quality);
 /// Adds what the next stage needs; read_burst_tag() is its inverse, and is empty if malformed.
 pmt::pmt_t as_burst_tag(pmt::pmt_t metadata, const burst_info& info);
 std::optional<burst_info> read_burst_tag(const pmt::pmt_t& tag);
+
+/// Without its CRC.
+pmt::pmt_t payload_of(const packet& decoded);
 
 /// Publishes on "pdus" or on "failed".
 void publish_packet(gr::basic_block& block, const pmt::pmt_t& metadata, const packet& decoded);

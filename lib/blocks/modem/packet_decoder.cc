@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/modem/gathering_block.h"
 #include "blocks/modem/messages.h"
+#include "modem/frame/section_mapper.h"
 
 #include <gnuradio/chirpdft/packet_rx.h>
 
@@ -16,7 +17,7 @@ public:
         : gr::block("packet_decoder",
                     gr::io_signature::makev(1, 2, {sizeof(cfloat), sizeof(float)}),
                     gr::io_signature::make(0, 0, 0)),
-          gathering_block(modem, &waveform::dft_len), d_codec(d_format)
+          gathering_block(modem)
     {
         message_port_register_out(key::pdus);
         message_port_register_out(key::failed);
@@ -37,15 +38,8 @@ public:
             nitems_read(0) + *std::min_element(available.begin(), available.end());
         if (!gather(available, in))
             return 0;
-        const size_t header =
-            static_cast<size_t>(d_format.header_symbols()) * d_format.shape().dft_len();
-        d_packet.header = d_info.header;
-        d_codec.decode_payload(&d_values[header], &d_variances[header], d_packet);
+        const double evm = decode(frame(d_sizes, d_info.header));
         d_packets_ok += d_packet.crc_ok;
-
-        d_decided.resize(d_values.size() - header);
-        const double evm =
-            d_codec.error_vector_magnitude(d_packet, &d_values[header], d_decided.data());
         publish_packet(*this, pmt::dict_add(d_metadata, pmt::mp("evm"), pmt::from_double(evm)),
                        d_packet);
         if (nitems_read(0) == end) // it may be the stream's last packet
@@ -54,9 +48,39 @@ public:
     }
 
 private:
-    frame_codec d_codec;
+    size_t items_in(const frame& plan) const override
+    {
+        return static_cast<size_t>(plan.symbols()) * plan.payload().dft_len;
+    }
+
+    /// Fills d_packet, and returns the EVM.
+    double decode(const frame& plan)
+    {
+        const section& payload = plan.payload();
+        const size_t first = d_values.size() - payload.size();
+        d_llrs.resize(payload.word.room);
+        d_mapper.begin(plan, payload);
+        d_mapper.demap(&d_values[first], &d_variances[first], nullptr, d_llrs.data());
+
+        channel_code& code = d_codes.begin(payload.word);
+        d_packet.header = d_info.header;
+        d_packet.bytes.resize(payload.word.bytes);
+        code.decode(d_llrs.data(), d_packet.bytes.data());
+        d_packet.check();
+
+        d_bits.resize(payload.word.room);
+        d_decisions.resize(payload.size());
+        code.decisions(d_bits.data());
+        d_mapper.map(d_bits.data(), d_decisions.data());
+        return error_vector_magnitude(&d_values[first], d_decisions);
+    }
+
+    section_mapper d_mapper;
+    code_bank d_codes;
     packet d_packet;
-    std::vector<cfloat> d_decided;
+    std::vector<float> d_llrs;
+    std::vector<std::uint8_t> d_bits;
+    std::vector<cfloat> d_decisions;
     std::atomic<std::uint64_t> d_packets_ok{0};
 };
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/modem/finding_block.h"
 #include "blocks/modem/messages.h"
+#include "modem/receiver.h"
 
 #include <gnuradio/chirpdft/packet_rx.h>
 
@@ -15,9 +16,10 @@ public:
     packet_rx_impl(const modem_config& modem, const packet_rx_config& config)
         : gr::block("packet_rx", gr::io_signature::make(1, 1, sizeof(cfloat)),
                     gr::io_signature::make(0, 0, 0)),
-          finding_block(modem, config), d_decoder(d_format, config)
+          finding_block(modem, config), d_decoder(d_sizes, config)
     {
-        for (const pmt::pmt_t& port : {key::pdus, key::failed, d_symbols_port, d_channel_port})
+        for (const pmt::pmt_t& port :
+             {key::pdus, key::failed, d_symbols_port, d_channel_port, d_bursts_port})
             message_port_register_out(port);
     }
 
@@ -31,12 +33,9 @@ public:
                      gr_vector_void_star&) override
     {
         const bool last = take(in[0], available[0]);
-        while (const burst* found = d_finder.next()) {
-            const packet& decoded = d_decoder.decode(*found, found->chips.data());
-            d_packets_ok += decoded.crc_ok;
-            if (decoded.crc_ok && d_decoder.ends_in_place())
-                d_finder.skip_burst();
-            publish(*found, decoded);
+        while (const burst* found = receive_next(d_finder, d_decoder)) {
+            d_packets_ok += d_decoder.decoded().crc_ok;
+            publish(*found, d_decoder.decoded());
         }
         if (last)
             let_listeners_catch_up(*this);
@@ -48,33 +47,42 @@ private:
     {
         const pmt::pmt_t metadata = with_quality(metadata_of(info), d_decoder.quality());
         publish_packet(*this, metadata, decoded);
-        if (pmt::is_pair(message_subscribers(d_symbols_port))) {
-            const std::vector<cfloat>& symbols = d_decoder.data_symbols();
-            message_port_pub(d_symbols_port,
-                             pmt::cons(metadata, pmt::init_c32vector(symbols.size(), symbols)));
+        const pmt::pmt_t with_taps =
+            with_entry(metadata, "num_taps", pmt::from_long(d_sizes.taps()));
+        if (has_listener(d_symbols_port))
+            message_port_pub(d_symbols_port, pmt::cons(metadata, symbols()));
+        if (has_listener(d_channel_port))
+            message_port_pub(d_channel_port, pmt::cons(with_taps, taps_of(info)));
+        if (has_listener(d_bursts_port)) {
+            pmt::pmt_t all = with_entry(with_taps, "crc_ok", pmt::from_bool(decoded.crc_ok));
+            all = with_entry(with_entry(all, "symbols", symbols()), "channel", taps_of(info));
+            message_port_pub(d_bursts_port, pmt::cons(all, payload_of(decoded)));
         }
-        if (pmt::is_pair(message_subscribers(d_channel_port)))
-            message_port_pub(d_channel_port, pmt::cons(with_entry(metadata, "num_taps",
-                                                                  pmt::from_long(d_format.taps())),
-                                                       taps_of(info)));
     }
 
-    /// For chips of unit power, at the level of the input.
+    bool has_listener(const pmt::pmt_t& port) { return pmt::is_pair(message_subscribers(port)); }
+
+    pmt::pmt_t symbols() const
+    {
+        return pmt::init_c32vector(d_decoder.data_symbols().size(), d_decoder.data_symbols());
+    }
+
+    /// In the middle of each symbol, at the level of the input.
     pmt::pmt_t taps_of(const burst_info& info) const
     {
-        const channel_track& track = d_decoder.channel();
-        const float scale =
-            1 / (info.gain * std::sqrt(static_cast<float>(d_format.shape().grid().sf)));
-        size_t count = static_cast<size_t>(track.symbols()) * d_format.taps();
+        const frame plan(d_sizes, info.header);
+        size_t count = static_cast<size_t>(plan.symbols()) * d_sizes.taps();
         const pmt::pmt_t taps = pmt::make_c32vector(count, 0);
-        cfloat* next = pmt::c32vector_writable_elements(taps, count);
-        for (int symbol = 0; symbol < track.symbols(); ++symbol)
-            for (int tap = 0; tap < d_format.taps(); ++tap)
-                *next++ = track.gain(symbol, tap)[0] * scale;
+        cfloat* gains = pmt::c32vector_writable_elements(taps, count);
+        for (int symbol = 0; symbol < plan.symbols(); ++symbol)
+            d_decoder.channel().gains_at(plan.symbol_middle(symbol),
+                                         gains + symbol * d_sizes.taps());
+        std::transform(gains, gains + count, gains, [&](cfloat gain) { return gain / info.gain; });
         return taps;
     }
 
-    const pmt::pmt_t d_symbols_port = pmt::mp("symbols"), d_channel_port = pmt::mp("channel");
+    const pmt::pmt_t d_symbols_port = pmt::mp("symbols"), d_channel_port = pmt::mp("channel"),
+                     d_bursts_port = pmt::mp("bursts");
     burst_decoder d_decoder;
     std::atomic<std::uint64_t> d_packets_ok{0};
 };

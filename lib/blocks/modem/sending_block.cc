@@ -32,7 +32,7 @@ bool has_ended(gr::buffer& buffer)
 } // namespace
 
 sending_block::sending_block(const modem_config& modem, const packet_tx_config& config)
-    : d_format(modem), d_builder(d_format, config),
+    : d_sizes(modem), d_builder(d_sizes, config.amplitude),
       d_header(frame_header::with(config.modulation, config.coding)),
       d_length_key(pmt::mp(config.len_tag_key)),
       d_tail_len(require_range("tail_len", config.tail_len, 0, max_tail_len)),
@@ -40,9 +40,9 @@ sending_block::sending_block(const modem_config& modem, const packet_tx_config& 
 {
     require(!config.len_tag_key.empty(), "len_tag_key is '': it must be a name");
     require_range("queue_len", config.queue_len, 0, 1 << 20);
-    if (const auto warning = d_format.shape().diversity_warning())
+    if (const auto warning = d_sizes.waveform_of(d_sizes.configured_shape()).diversity_warning())
         d_logger->warn("{}", *warning);
-    set_output_multiple(d_format.samples_per_chip());
+    set_output_multiple(d_sizes.samples_per_chip());
     set_tag_propagation_policy(TPP_DONT);
 }
 
@@ -60,7 +60,7 @@ size_t sending_block::samples_for(int length) const
 {
     frame_header header = d_header;
     header.length = require_range("length", length, 1, frame_header::max_length);
-    return d_format.burst_samples(header) + d_tail_len;
+    return frame(d_sizes, header).samples() + d_tail_len;
 }
 
 /// A restart or an unlock empties the buffer, and the rest of a burst would have no length tag.
@@ -75,7 +75,10 @@ bool sending_block::start()
 void sending_block::begin_burst(const std::uint8_t* payload, size_t length,
                                 const pmt::pmt_t& metadata)
 {
-    const size_t samples = d_builder.begin(payload, length, static_cast<std::uint16_t>(d_sent));
+    frame_header header = d_header;
+    header.length = length;
+    header.sequence = d_sent;
+    const size_t samples = d_builder.begin(header, payload);
     d_tail_left = d_tail_len;
     const std::uint64_t offset = nitems_written(0) + d_written;
     add_item_tag(0, offset, d_length_key, pmt::from_long(samples + d_tail_len));
@@ -90,7 +93,7 @@ int sending_block::send(cfloat* samples, int room, bool more_may_come)
     if (has_ended(*detail()->output(0)))
         return WORK_DONE;
     room = std::min(room, longest_run);
-    for (d_written = 0; room - d_written >= d_format.samples_per_chip();) {
+    for (d_written = 0; room - d_written >= d_sizes.samples_per_chip();) {
         if (in_burst() || begin_next_burst()) {
             d_written += continue_burst(samples + d_written, room - d_written);
         } else if (d_fill_idle && more_may_come) {

@@ -17,7 +17,7 @@ class sending_block : virtual public gr::block
 public:
     bool start() override;
 
-    const frame_format& format() const { return d_format; }
+    const numerology& sizes() const { return d_sizes; }
 
 protected:
     sending_block(const modem_config& modem, const packet_tx_config& config);
@@ -46,7 +46,7 @@ protected:
 private:
     int continue_burst(cfloat* samples, int room);
 
-    const frame_format d_format;
+    const numerology d_sizes;
     burst_builder d_builder;
     const frame_header d_header;
     const pmt::pmt_t d_length_key;

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/modem/finding_block.h"
-#include "modem/burst_decoder.h"
+#include "modem/receiver.h"
 
 #include <gnuradio/chirpdft/stream_rx.h>
 
@@ -15,7 +15,7 @@ public:
     stream_rx_impl(const modem_config& modem, const packet_rx_config& config)
         : gr::block("stream_rx", gr::io_signature::make(1, 1, sizeof(cfloat)),
                     gr::io_signature::make(1, 1, sizeof(std::uint8_t))),
-          finding_block(modem, config), d_decoder(d_format, config)
+          finding_block(modem, config), d_decoder(d_sizes, config)
     {
     }
 
@@ -53,10 +53,8 @@ private:
     {
         d_packet = nullptr;
         d_written = 0;
-        while (const burst* found = d_finder.next()) {
-            const packet& decoded = d_decoder.decode(*found, found->chips.data());
-            if (decoded.crc_ok && d_decoder.ends_in_place())
-                d_finder.skip_burst();
+        while (const burst* found = receive_next(d_finder, d_decoder)) {
+            const packet& decoded = d_decoder.decoded();
             if (is_echo(*found))
                 continue;
             d_gap = static_cast<std::uint16_t>(decoded.header.sequence - d_expected);
@@ -65,7 +63,7 @@ private:
                 ++d_packets_ok;
                 d_tagged_losses += d_gap;
                 d_expected = decoded.header.sequence + 1;
-                d_last_end = found->sample_offset + d_format.burst_samples(found->header);
+                d_last_end = found->sample_offset + frame(d_sizes, found->header).samples();
                 d_packet = &decoded;
                 return;
             }
@@ -77,7 +75,7 @@ private:
     {
         return static_cast<std::uint16_t>(found.header.sequence + 1) == d_expected &&
                found.sample_offset +
-                       static_cast<std::int64_t>(d_format.burst_samples(found.header) / 2) <
+                       static_cast<std::int64_t>(frame(d_sizes, found.header).samples() / 2) <
                    d_last_end;
     }
 

@@ -1,140 +1,116 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/estimation/channel_track.h"
 
-#include "support/require.h"
+#define HWY_TARGET_INCLUDE "modem/estimation/channel_track.cc"
+#include "simd/foreach_target.h"
 
-namespace gr::chirpdft
+#include "simd/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::chirpdft::HWY_NAMESPACE
 {
 namespace
 {
 
-/// Of the frequency that the preamble gives, in cycles a symbol.
-constexpr double frequency_error = 0.05;
-
-double checked_doppler(const frame_format& format, const packet_rx_config& config)
+HWY_INLINE cvec cubic_at(const cubic& gain, float first_time)
 {
-    const double spacing =
-        format.samp_rate() / format.samples_per_chip() / format.shape().fft_len();
-    const double doppler = config.max_doppler.value_or(spacing * 2 / 15),
-                 most = format.symbol_rate() * 0.3;
-    require(doppler >= 0 && doppler <= most,
-            "max_doppler is {:g}: at this samp_rate and fft_len, pilots can follow 0 to {:.0f} Hz",
-            doppler, std::floor(most));
-    return doppler / format.symbol_rate();
+    const rvec time = hn::Iota(floats, 0) + splat(first_time);
+    cvec value = splat(gain[3]);
+    for (int power = 2; power >= 0; --power)
+        value = add_product(splat(gain[power]), value, time);
+    return value;
 }
 
 } // namespace
 
-channel_track::channel_track(const frame_format& format, const packet_rx_config& config)
-    : d_format(format), d_taps(format.taps()), d_doppler(checked_doppler(format, config)),
-      d_observer(format), d_smoother(tap_smoother::make(format)), d_modulator(format.shape()),
-      d_sent(format.shape().symbol_len()), d_residual(format.shape().fft_len())
+void evaluate(const cubic& gain, float first_time, cfloat* out, size_t count)
 {
+    const cubic kept = gain;
+    for (size_t i = 0; i < count; i += lanes)
+        store(cubic_at(kept, first_time + i), out + i, count - i);
 }
 
-void channel_track::from_preamble(const cfloat* chips, const cfloat* rows, float noise_var)
+/// `sent` and `residual` start at the segment's first chip.
+void subtract_segment(const cubic* gains, int taps, float first_time, const cfloat* sent,
+                      cfloat* residual, size_t count)
 {
-    d_observer.clear();
-    for (int index = 0; index < frame_format::preamble_symbols; ++index)
-        d_observer.add_preamble(body(chips, index), index);
-    for (int symbol = 0; symbol < d_format.header_symbols(); ++symbol)
-        d_observer.add(body(chips, frame_format::preamble_symbols + symbol),
-                       rows + symbol * d_format.shape().dft_len(), d_format.pilot_spacing());
-    d_noise_var = noise_var;
-    smooth({d_doppler, 0});
-}
-
-void channel_track::from_pilots(const cfloat* chips, const cfloat* rows, int symbols,
-                                float noise_var)
-{
-    d_observer.clear();
-    for (int symbol = 0; symbol < symbols; ++symbol)
-        d_observer.add(body(chips, symbol), rows + symbol * d_format.shape().dft_len(),
-                       symbol < d_format.header_symbols() ? 1 : d_format.pilot_spacing());
-    d_noise_var = noise_var;
-    // The preamble locks to the paths that are strong, which may be at the band's very edge.
-    smooth({d_doppler, d_doppler + frequency_error});
-}
-
-void channel_track::refine(const cfloat* chips, const cfloat* rows)
-{
-    const waveform& shape = d_format.shape();
-    const float duty = 1.f * shape.fft_len() / shape.symbol_len();
-    const int count = symbols();
-    d_observer.clear();
-    d_noise_var = 0;
-    for (int symbol = 0; symbol < count; ++symbol) {
-        d_noise_var += observe_residual(chips, rows, symbol) / count;
-        for (int tap = 0; tap < d_taps; ++tap)
-            d_observer.values(symbol)[tap] +=
-                gain(symbol, tap)[0] + gain(symbol, tap)[2] * (duty * duty / 12);
+    for (int l = 0; l < taps; ++l) {
+        const cubic gain = gains[l];
+        if (gain[0] == cfloat{})
+            continue;
+        for (size_t i = 0; i < count; i += lanes)
+            store(sub_product(load(residual + i, count - i), cubic_at(gain, first_time + i),
+                              load(sent + i - l, count - i)),
+                  residual + i, count - i);
     }
-    smooth({d_doppler, d_doppler + frequency_error});
 }
 
-void channel_track::smooth(tap_smoother::band limits)
+} // namespace gr::chirpdft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::chirpdft
 {
-    d_gains.resize(static_cast<size_t>(d_observer.symbols()) * d_taps);
-    d_error_var = d_smoother->smooth(d_observer, limits, d_noise_var, d_gains.data()) /
-                  d_format.shape().grid().sf;
+
+HWY_EXPORT(evaluate);
+HWY_EXPORT(subtract_segment);
+
+void channel_track::reset(const std::vector<segment>& segments, int taps)
+{
+    d_segments = segments;
+    d_taps = taps;
+    d_gains.assign(segments.size() * taps, cubic{});
 }
 
-void channel_track::write_tap(int symbol, int tap, int first, int count, cfloat* out) const
+void channel_track::subtract_signal(const cfloat* sent, cfloat* residual) const
 {
-    evaluate(gain(symbol, tap), time_of(first), time_of(1) - time_of(0), out, count);
-}
-
-float channel_track::measure_noise(const cfloat* chips, const cfloat* rows)
-{
-    constexpr int most_symbols = 8;
-    const int count = std::min(most_symbols, symbols()), length = d_residual.size();
-    float noise = 0;
-    d_observer.clear();
-    for (int i = 0; i < count; ++i) {
-        const float unexplained =
-            observe_residual(chips, rows, (2 * i + 1) * symbols() / (2 * count)) * length;
-        const float error = energy_of(d_observer.values(i), d_taps) * d_observer.energy(i);
-        noise += std::max(unexplained - error, 0.1f * unexplained) / (length - d_taps);
+    for (size_t index = 0; index < d_segments.size(); ++index) {
+        const auto [first, count, repeat] = d_segments[index];
+        // Between pilots, all that is known may be the echoes of the segment before.
+        const cfloat* known_end = sent + first + count;
+        while (known_end > sent + first && known_end[-1] == cfloat{})
+            --known_end;
+        const int reach = std::min<int>(count, known_end - (sent + first) + d_taps);
+        HWY_DYNAMIC_DISPATCH(subtract_segment)(gains(index), d_taps, -(count - 1) / 2.f,
+                                               sent + first,
+                                               residual + (first - d_segments[0].first), reach);
     }
-    return noise / count;
 }
 
-/// Observes the taps in what this estimate leaves unexplained, and returns the power of that.
-float channel_track::observe_residual(const cfloat* chips, const cfloat* rows, int symbol)
+void channel_track::move_towards(const channel_track& other, float share)
 {
-    const waveform& shape = d_format.shape();
-    d_modulator.modulate(rows + symbol * shape.dft_len(), d_sent.data(), 1);
-    std::copy_n(body(chips, symbol), shape.fft_len(), d_residual.begin());
-    for (int tap = 0; tap < d_taps; ++tap)
-        if (gain(symbol, tap) != cubic{})
-            subtract_path(gain(symbol, tap), time_of(0), time_of(1) - time_of(0),
-                          &d_sent[shape.cp_len() - tap], d_residual.data(), shape.fft_len());
-    d_observer.add(d_residual.data(), rows + symbol * shape.dft_len(), 1);
-    return energy_of(d_residual.data(), shape.fft_len()) / shape.fft_len();
+    for (size_t i = 0; i < d_gains.size(); ++i)
+        for (size_t power = 0; power < d_gains[i].size(); ++power)
+            d_gains[i][power] += share * (other.d_gains[i][power] - d_gains[i][power]);
 }
 
-channel_track::summary channel_track::summarise() const
+void channel_track::write_tap(int tap, int first, int count, cfloat* out) const
 {
-    double power = 1e-30, turning = 0, speed = 0;
-    for (const cubic& g : d_gains) {
-        power += std::norm(g[0]);
-        turning += (std::conj(g[0]) * g[1]).imag();
-        speed += std::norm(g[1]);
+    const int end = first + count;
+    for (size_t index = segment_at(first); first < end; ++index) {
+        const segment& part = d_segments[index];
+        const int run =
+            (index + 1 < d_segments.size() ? std::min(end, part.first + part.count) : end) - first;
+        HWY_DYNAMIC_DISPATCH(evaluate)(gains(index)[tap], first - part.centre(), out, run);
+        first += run;
+        out += run;
     }
-    const double mean = turning / power, hertz = d_format.symbol_rate() / (2 * pi);
-    return {power / symbols() / d_format.shape().grid().sf, mean * hertz,
-            std::sqrt(std::max(0.0, speed / power - mean * mean)) * hertz};
 }
 
-const cfloat* channel_track::body(const cfloat* chips, int symbol) const
+void channel_track::gains_at(int chip, cfloat* out) const
 {
-    return chips + static_cast<size_t>(symbol) * d_format.shape().symbol_len() +
-           d_format.shape().cp_len();
+    const size_t index = segment_at(chip);
+    const float t = chip - d_segments[index].centre();
+    std::transform(gains(index), gains(index) + d_taps, out,
+                   [t](const cubic& c) { return c[0] + t * (c[1] + t * (c[2] + t * c[3])); });
 }
 
-float channel_track::time_of(int chip) const
+size_t channel_track::segment_at(int chip) const
 {
-    return (chip - (d_format.shape().fft_len() - 1) / 2.f) / d_format.shape().symbol_len();
+    const auto after = std::upper_bound(d_segments.begin() + 1, d_segments.end(), chip,
+                                        [](int n, const segment& part) { return n < part.first; });
+    return after - d_segments.begin() - 1;
 }
 
 } // namespace gr::chirpdft
+#endif

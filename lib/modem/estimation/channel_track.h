@@ -1,62 +1,59 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/estimation/tap_smoother.h"
-#include "waveform/transmitter.h"
+#include "modem/estimation/estimator.h"
+
+#include <array>
 
 namespace gr::chirpdft
 {
 
-/// The estimated channel through a burst. `chips` is always its symbols, prefixes included, and
-/// `rows` their data symbols, M to a symbol.
-class channel_track
+/// A tap's gain through one segment: c[0] + c[1] t + c[2] t^2 + c[3] t^3, with t in chips from the
+/// segment's centre.
+using cubic = std::array<cfloat, 4>;
+
+/// A channel estimate held as one cubic for each segment and tap. Over a symbol at the default
+/// largest Doppler, that is within -50 dB of a true sinusoid.
+class channel_track final : public channel_estimate
 {
 public:
-    channel_track(const frame_format& format, const packet_rx_config& config);
+    /// Sets every gain to 0.
+    void reset(const std::vector<segment>& segments, int taps);
 
-    /// For the header: `chips` starts with the preamble, and `rows` holds pilots.
-    void from_preamble(const cfloat* chips, const cfloat* rows, float noise_var);
+    const std::vector<segment>& segments() const { return d_segments; }
+    /// A segment's cubics, one for each tap.
+    cubic* gains(size_t segment) { return &d_gains[segment * d_taps]; }
+    const cubic* gains(size_t segment) const { return &d_gains[segment * d_taps]; }
 
-    /// For the payload: the header's rows are known, and of the others the pilots.
-    void from_pilots(const cfloat* chips, const cfloat* rows, int symbols, float noise_var);
+    /// Subtracts the sum over l of h[l](n) sent[n - l] from `residual`, which starts at the first
+    /// segment's first chip.
+    void subtract_signal(const cfloat* sent, cfloat* residual) const;
 
-    /// Again, with every row taken as known. It measures what the last estimate left unexplained,
-    /// so the data no longer leaks from tap to tap.
-    void refine(const cfloat* chips, const cfloat* rows);
+    /// Moves this `share` of the way towards `other`, which has the same segments.
+    void move_towards(const channel_track& other, float share);
 
-    int symbols() const { return d_gains.size() / d_taps; }
-    const cubic& gain(int symbol, int tap) const { return d_gains[symbol * d_taps + tap]; }
+    /// `unexplained` has a value for each segment.
+    void set_variances(float noise_var, float error_var, const std::vector<float>& unexplained)
+    {
+        d_unexplained = unexplained;
+        d_noise_var = noise_var;
+        d_error_var = error_var;
+    }
 
-    /// The tap's gain at `count` chips from `first` on; chip 0 follows the prefix.
-    void write_tap(int symbol, int tap, int first, int count, cfloat* out) const;
-
-    /// The noise that an equaliser should assume: the estimate's own error counts too.
-    float noise_var() const { return d_noise_var + d_error_var; }
-
-    /// The noise on a chip, apart from this estimate's error, measured on a few symbols.
-    float measure_noise(const cfloat* chips, const cfloat* rows);
-
-    struct summary {
-        double power;          ///< of a received chip
-        double mean_doppler;   ///< Hz, weighted by power
-        double doppler_spread; ///< Hz, RMS about that mean
-    };
-    summary summarise() const;
+    int taps() const override { return d_taps; }
+    void write_tap(int tap, int first, int count, cfloat* out) const override;
+    void gains_at(int chip, cfloat* out) const override;
+    float noise_var() const override { return d_noise_var; }
+    float error_var() const override { return d_error_var; }
+    float unexplained_near(int chip) const override { return d_unexplained[segment_at(chip)]; }
 
 private:
-    const cfloat* body(const cfloat* chips, int symbol) const;
-    float observe_residual(const cfloat* chips, const cfloat* rows, int symbol);
-    float time_of(int chip) const;
-    void smooth(tap_smoother::band limits);
+    size_t segment_at(int chip) const;
 
-    const frame_format& d_format;
-    int d_taps;
-    double d_doppler; ///< cycles a symbol
-    tap_observer d_observer;
-    std::unique_ptr<tap_smoother> d_smoother;
-    transmitter d_modulator;
+    std::vector<segment> d_segments;
     std::vector<cubic> d_gains;
-    std::vector<cfloat> d_sent, d_residual;
+    std::vector<float> d_unexplained;
+    int d_taps = 0;
     float d_noise_var = 0, d_error_var = 0;
 };
 

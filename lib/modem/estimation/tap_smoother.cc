@@ -1,10 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/estimation/tap_smoother.h"
 
+#include <optional>
+#include <utility>
+
 #define HWY_TARGET_INCLUDE "modem/estimation/tap_smoother.cc"
 #include "simd/foreach_target.h"
 
 #include "detection/band_solver-inl.h"
+#include "modem/estimation/doppler_spectrum-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
@@ -12,217 +16,194 @@ namespace gr::chirpdft::HWY_NAMESPACE
 namespace
 {
 
-constexpr int max_window = 48, short_window = 16;
-/// Symbols at either end of a window that only lend context, unless the burst ends there.
-constexpr int context = 6;
-/// The sinusoids' period is half as long again as the window, so that its ends are not tied.
-constexpr int period_of(int window) { return 3 * window / 2 + 2; }
-constexpr int max_period = period_of(max_window);
+// Lengths are in symbols.
+
+/// Long enough to resolve the default Doppler band into some twenty bins.
+constexpr int window_len = 48;
+/// At either end of a window, looks that only lend context, unless the burst ends there.
+constexpr int context_len = 6;
+/// The sinusoids' period is longer than the window, so that the window's ends are not tied
+/// together.
+constexpr double period_over_window = 1.5;
+/// A short window gets this period all the same, so that the band's edges are still sharp.
+constexpr int least_period = 32;
+/// The taper runs on this far past the window, so that no look has zero weight.
+constexpr int taper_margin = 2;
+
+/// Bins beyond the band, for the skirts that a finite window gives a sinusoid at its edge.
+constexpr int guard_bins = 2;
+constexpr int max_bins = 2 * window_len;
+
+/// Single precision can factorise the system while a bin's SNR over the window is below this.
+constexpr float largest_bin_snr = 2e5f;
 
 class tap_smoother_impl final : public tap_smoother
 {
 public:
-    explicit tap_smoother_impl(const frame_format& format)
-        : d_taps(format.taps()),
-          d_duty(1.0 * format.shape().fft_len() / format.shape().symbol_len()),
-          d_groups((d_taps + lanes - 1) / lanes), d_slots(max_period * (max_period + 1)),
-          d_solver(max_period, max_period - 1, d_slots.data())
-    {
-    }
+    explicit tap_smoother_impl(int taps) : d_taps(taps), d_groups((taps + lanes - 1) / lanes) {}
 
-    float smooth(const tap_observer& seen, band limits, float noise_var, cubic* gains) override
+    fit smooth(const tap_looks& looks, int pilot_period, band limits, float* powers,
+               channel_track& track) override
     {
-        const int symbols = seen.symbols(), kept = max_window - 2 * context;
-        const int windows = std::max(1, (symbols - 2 * context + kept - 1) / kept);
-        set_window(
-            std::min(symbols, (symbols - 2 * context + windows - 1) / windows + 2 * context));
-        float error = 0;
-        for (int w = 0, done = 0; w < windows; ++w) {
-            const int first = w == 0 ? 0 : (symbols - d_window) * w / (windows - 1);
-            const int end = w + 1 == windows ? symbols : first + d_window - context;
-            const int half = std::min(static_cast<int>(std::ceil(limits.half_width * d_period)) + 2,
-                                      (d_period - 1) / 2);
-            const int slide = std::min(static_cast<int>(std::lround(limits.slide * d_period)),
-                                       (d_period - 1) / 2 - half);
-            for (size_t g = 0; g < d_groups.size(); ++g)
-                measure(seen, first, g, half + slide);
-            const int lowest = best_centre(half, slide) - half, bins = 2 * half + 1;
-            set_gram(seen, first, bins);
-            for (size_t g = 0; g < d_groups.size(); ++g) {
-                error += fit(seen, first, d_groups[g], noise_var, lowest, bins);
-                for (int symbol = done; symbol < end; ++symbol)
-                    write(symbol - first, lowest, bins, g * lanes, gains + symbol * d_taps);
+        const std::vector<segment>& segments = track.segments();
+        plan_windows(segments, pilot_period, limits);
+
+        d_spectrum.reset(d_taps, d_half, d_reach);
+        for (int w = 0; w < d_windows; ++w) {
+            enter_window(segments, w);
+            for (size_t g = 0; g < d_groups; ++g) {
+                load_looks(looks, g);
+                d_spectrum.add(g, d_basis, d_taper.data(), d_values.data(), d_precisions.data(),
+                               load(powers + g * lanes, d_taps - g * lanes));
+            }
+        }
+        d_spectrum.finish();
+
+        fit result{0, 0};
+        for (int w = 0, done = 0; w < d_windows; ++w) {
+            enter_window(segments, w);
+            const int end = w + 1 == d_windows ? segments.size() : d_first + d_size - d_context;
+            const float share = 1.f * (end - done) / segments.size();
+            for (size_t g = 0; g < d_groups; ++g) {
+                load_looks(looks, g);
+                solve(g);
+                add_fit(g, share, result);
+                for (int look = done; look < end; ++look)
+                    write_cubics(look - d_first, g * lanes, track.gains(look));
             }
             done = end;
         }
-        return error / windows;
+        for (size_t g = 0; g < d_groups; ++g)
+            store(power_of(g), powers + g * lanes, d_taps - g * lanes);
+        return result;
     }
 
 private:
-    /// As many taps as there are lanes, through one window.
-    struct group {
-        cvec values[max_window];
-        rvec noise;       ///< a value's error variance, times its energy
-        rvec noise_floor; ///< of the periodogram
-        rvec periodogram[max_period];
-    };
-
-    void set_window(int window)
+    void plan_windows(const std::vector<segment>& segments, int pilot_period, band limits)
     {
-        d_window = window;
-        d_period = period_of(window);
-        const cdouble step = turn(1.0 / d_period), taper_step = turn(1.0 / (window + 1));
-        cdouble phasor = 1, taper = taper_step;
-        for (int i = 0; i < d_period; ++i, phasor *= step)
-            d_phasors[i] = phasor;
-        for (int t = 0; t < window; ++t, taper *= taper_step)
-            d_taper[t] = static_cast<float>(1 - taper.real());
-    }
+        const int count = d_count = segments.size();
+        d_span = segments.back().first + segments.back().count - segments.front().first;
+        d_symbol = pilot_period;
+        const int per_symbol = std::max<int>(1, std::lround(count * d_symbol / d_span));
+        d_context = context_len * per_symbol;
+        const int kept = window_len * per_symbol - 2 * d_context, inner = count - 2 * d_context;
+        d_windows = std::max(1, (inner + kept - 1) / kept);
+        d_size = std::min(count, (inner + d_windows - 1) / d_windows + 2 * d_context);
+        d_period = std::max(period_over_window * d_size * d_span / count, least_period * d_symbol);
 
-    /// The sum over t of values[t] exp(-j 2 pi bin t / period).
-    HWY_INLINE cvec transform(const cvec* values, int bin) const
-    {
-        const int step = wrap(bin, d_period);
-        cvec sums[2] = {zeros(), zeros()};
-        for (int t = 0, angle = 0; t < d_window; ++t) {
-            std::swap(sums[0], sums[1]); // two chains of additions
-            sums[0] = add_conj_product(sums[0], splat(d_phasors[angle]), values[t]);
-            angle += angle + step < d_period ? step : step - d_period;
+        // Pilots come once a symbol, so bins a symbol rate apart would look the same.
+        const int nyquist = std::min<int>(d_period / d_symbol - 1, max_bins - 1) / 2;
+        d_half = std::min<int>(std::ceil(limits.half_width * d_period) + guard_bins, nyquist);
+        d_reach = std::min<int>(d_half + std::lround(limits.slide * d_period), nyquist);
+
+        const int bins = 2 * d_half + 1;
+        if (d_slots.size() < static_cast<size_t>(bins * (bins + 1))) {
+            d_slots.resize(bins * (bins + 1));
+            d_solver.emplace(bins, bins - 1, d_slots.data());
         }
-        return sums[0] + sums[1];
+        d_solver->reshape(bins, bins - 1);
     }
 
-    void measure(const tap_observer& seen, int first, size_t g, int reach)
+    void enter_window(const std::vector<segment>& segments, int w)
     {
-        group& taps = d_groups[g];
-        const size_t offset = g * lanes, count = d_taps - offset;
-        cvec tapered[max_window];
-        rvec scatter = splat(1e-20f);
-        float freedom = 0, sum = 0, noise_gain = 0;
-        for (int t = 0; t < d_window; ++t) {
-            // A short window cannot resolve a spectrum, so it leans on its best symbols instead.
-            const float energy = seen.energy(first + t),
-                        weight = d_window < short_window ? energy : d_taper[t];
-            taps.values[t] = load(seen.values(first + t) + offset, count);
-            tapered[t] = taps.values[t] * splat(weight);
-            scatter = scatter + load(seen.scatter(first + t) + offset, count);
-            freedom += seen.freedom(first + t);
-            sum += weight;
-            noise_gain += weight * weight / energy;
-        }
-        taps.noise = scatter * splat(1 / freedom);
-        taps.noise_floor = taps.noise * splat(noise_gain / (sum * sum));
-        for (int bin = -reach; bin <= reach; ++bin)
-            taps.periodogram[wrap(bin, d_period)] =
-                norm(transform(tapered, bin)) * splat(1 / (sum * sum));
+        d_first = w == 0 ? 0 : static_cast<std::int64_t>(d_count - d_size) * w / (d_windows - 1);
+        d_basis.set(&segments[d_first], d_size, d_period, std::max(d_reach, 2 * d_half));
+        const float margin = taper_margin * d_symbol,
+                    length = d_basis.time(d_size - 1) + 2 * margin;
+        d_taper.resize(d_size);
+        for (int i = 0; i < d_size; ++i)
+            d_taper[i] = std::sin(static_cast<float>(pi) * (d_basis.time(i) + margin) / length);
     }
 
-    int best_centre(int half, int slide) const
+    void load_looks(const tap_looks& looks, size_t g)
     {
-        float power[max_period] = {};
-        for (int bin = -half - slide; bin <= half + slide; ++bin)
-            for (const group& taps : d_groups) {
-                const rvec excess = hn::ZeroIfNegative(taps.periodogram[wrap(bin, d_period)] -
-                                                       taps.noise_floor * splat(3.f));
-                power[bin + half + slide] += hn::GetLane(hn::SumOfLanes(floats, excess));
-            }
-        int best = 0;
-        float most = 0;
-        for (int centre = -slide; centre <= slide; ++centre) {
-            float held = 0;
-            for (int i = -half; i <= half; ++i) // a slight dome settles ties towards the middle
-                held +=
-                    power[centre + i + half + slide] * (1 - 0.05f * std::pow(1.f * i / half, 4.f));
-            if (held > most)
-                most = held, best = centre;
-        }
-        return best;
-    }
-
-    /// The sinusoids' Gram matrix is Toeplitz, and the same for every tap.
-    void set_gram(const tap_observer& seen, int first, int bins)
-    {
-        for (int lag = 0; lag < bins; ++lag) {
-            d_gram[lag] = 0;
-            for (int t = 0, angle = 0; t < d_window; ++t) {
-                d_gram[lag] += seen.energy(first + t) * std::conj(d_phasors[angle]);
-                angle += angle + lag < d_period ? lag : lag - d_period;
-            }
+        d_values.resize(d_size);
+        d_precisions.resize(d_size);
+        for (int i = 0; i < d_size; ++i) {
+            const size_t at = (d_first + i) * d_taps + g * lanes, count = d_taps - g * lanes;
+            d_values[i] = load(&looks.values[at], count);
+            d_precisions[i] = load(&looks.precisions[at], count);
         }
     }
 
-    /// Finds d_amplitudes, and returns the error variance summed over the taps.
-    float fit(const tap_observer& seen, int first, const group& taps, float noise_var, int lowest,
-              int bins)
+    rvec power_of(size_t g) const
     {
-        rvec prior[max_period], total = splat(0.f), evidence = splat(0.f);
-        for (int i = 0; i < bins; ++i) {
-            const auto at = [&](int index) {
-                return wrap(lowest + std::clamp(index, 0, bins - 1), d_period);
-            };
-            const rvec sides = taps.periodogram[at(i - 1)] + taps.periodogram[at(i + 1)];
-            const rvec level =
-                hn::MulAdd(sides, splat(0.25f), taps.periodogram[at(i)] * splat(0.5f));
-            prior[i] = hn::ZeroIfNegative(level - taps.noise_floor) * splat(0.5f);
-            total = total + prior[i];
-            evidence = evidence + hn::ZeroIfNegative(level - taps.noise_floor * splat(2.f));
-        }
-        // Where leaking data, not noise, hides a tap, a false one would be the largest error of
-        // all.
-        const rvec leaking = hn::ZeroIfNegative(splat(1.f) - splat(noise_var) / taps.noise);
-        const rvec doubt = hn::MulAdd(leaking, splat(1.5f), splat(1.f));
-        const auto occupied = evidence > taps.noise_floor *
-                                             (d_window < short_window ? splat(1.f) : doubt) *
-                                             splat(4 + 0.25f * bins);
-        // Some prior in every bin lets a tap follow what its periodogram missed.
-        const rvec least = total * splat(0.03f / bins),
-                   weakest_loading = splat(2e-5f * d_gram[0].real());
+        rvec power = splat(0.f);
+        for (int i = 0; i < d_spectrum.bins(); ++i)
+            power = power + d_spectrum.priors(g)[i];
+        return power;
+    }
 
-        cvec weighted[max_window];
-        for (int t = 0; t < d_window; ++t)
-            weighted[t] = taps.values[t] * splat(seen.energy(first + t));
-        d_solver.reshape(bins, bins - 1);
-        rvec freedom = splat(0.f);
+    /// Finds d_amplitudes.
+    void solve(size_t g)
+    {
+        const int bins = d_spectrum.bins(), lowest = d_spectrum.lowest_bin();
+        const rvec* prior = d_spectrum.priors(g);
+        rvec strongest = splat(1e-30f);
+        for (int i = 0; i < bins; ++i)
+            strongest = hn::Max(strongest, prior[i]);
+        const rvec largest_precision = splat(largest_bin_snr / d_size) / strongest;
+        for (int i = 0; i < d_size; ++i) {
+            d_precisions[i] = hn::Min(d_precisions[i], largest_precision);
+            d_values[i] = d_values[i] * d_precisions[i];
+        }
+
+        cvec gram[max_bins], projections[max_bins]; // F^H D F is Toeplitz
+        for (int lag = 0; lag < bins; ++lag)
+            gram[lag] = d_basis.transform(d_precisions.data(), lag);
+        const int reach = std::max(-lowest, lowest + bins - 1);
+        d_basis.transform(d_values.data(), reach, projections + reach);
         for (int i = 0; i < bins; ++i) {
             cvec* column = &d_slots[i * (bins + 1)];
-            for (int lag = 0; i + lag < bins; ++lag)
-                column[lag] = splat(d_gram[lag]);
-            column[bins] = transform(weighted, lowest + i);
-            const rvec loading = taps.noise / (prior[i] + least + splat(1e-30f));
-            d_solver.loading(i) = hn::Max(loading, weakest_loading);
-            freedom = freedom + splat(1.f) / (splat(d_gram[0].real()) + loading);
+            std::copy_n(gram, bins - i, column);
+            column[bins] = projections[reach + lowest + i];
+            d_solver->loading(i) = splat(1.f) / hn::Max(prior[i], splat(1e-30f));
         }
-        d_solver.factorise();
-        d_solver.solve();
-
+        d_solver->factorise();
+        d_solver->solve();
         for (int i = 0; i < bins; ++i) {
-            // A value is the tap's mean over N chips, which is less than its value in the middle.
-            const double angle = pi * d_duty * (lowest + i) / d_period;
-            const cvec amplitude =
-                d_solver.solution(i) *
-                splat(static_cast<float>(angle == 0 ? 1 : angle / std::sin(angle)));
+            const auto occupied = prior[i] > splat(0.f);
+            const cvec amplitude = d_solver->solution(i);
             d_amplitudes[i] = {hn::IfThenElseZero(occupied, amplitude.re),
                                hn::IfThenElseZero(occupied, amplitude.im)};
         }
-        const rvec error = taps.noise * freedom * splat(1.f * d_window / d_period);
-        return hn::GetLane(hn::SumOfLanes(floats, hn::IfThenElseZero(occupied, error)));
     }
 
-    /// The Taylor series of the sum of sinusoids, about symbol t of the window.
-    void write(int t, int lowest, int bins, size_t first_tap, cubic* gains) const
+    /// Wiener's formula for an endless run of looks: bin k has error 1 / (1 / prior[k] + c), where
+    /// c is the precision gathered in one period. The harmonic mean of c lets the worst looks
+    /// count.
+    void add_fit(size_t g, float share, fit& result) const
+    {
+        const rvec little = splat(1e-3f) / hn::Max(power_of(g), splat(1e-20f));
+        rvec sum = splat(0.f);
+        for (int i = 0; i < d_size; ++i) // in pairs, since pilots may alternate with data
+            sum = sum + splat(1.f) / (d_precisions[i] + d_precisions[(i + 1) % d_size] + little);
+        const rvec gathered =
+            splat(static_cast<float>(d_period * d_count / d_span * d_size / 2)) / sum;
+
+        rvec error = splat(0.f);
+        for (int i = 0; i < d_spectrum.bins(); ++i) {
+            const rvec prior = d_spectrum.priors(g)[i];
+            error = error + prior / hn::MulAdd(prior, gathered, splat(1.f));
+        }
+        result.error_var += share * sum_of(error);
+        result.freedom += share * d_span / d_period * sum_of(error * gathered);
+    }
+
+    /// The Taylor series of the sum of sinusoids, about one look of the window.
+    void write_cubics(int look, size_t first_tap, cubic* gains) const
     {
         cvec moments[4] = {zeros(), zeros(), zeros(), zeros()};
         const float unit = static_cast<float>(2 * pi / d_period);
-        for (int i = 0, angle = wrap(lowest * t, d_period); i < bins; ++i) {
-            const cvec term = d_amplitudes[i] * splat(d_phasors[angle]);
-            const float rate = unit * (lowest + i);
+        for (int i = 0, k = d_spectrum.lowest_bin(); i < d_spectrum.bins(); ++i, ++k) {
+            const cvec term = d_amplitudes[i] * splat(d_basis.at(k, look));
+            const float rate = unit * k;
             moments[0] = moments[0] + term;
             moments[1] = add_product(moments[1], term, splat(rate));
             moments[2] = add_product(moments[2], term, splat(rate * rate));
             moments[3] = add_product(moments[3], term, splat(rate * rate * rate));
-            angle += angle + t < d_period ? t : t - d_period;
         }
-        const cfloat factors[4] = {{1, 0}, {0, 1}, {-0.5f, 0}, {0, -1.f / 6}};
+        const cfloat factors[4] = {{1, 0}, {0, 1}, {-0.5f, 0}, {0, -1.f / 6}}; // j^n / n!
         for (size_t power = 0; power < 4; ++power) {
             cfloat by_tap[lanes];
             store(moments[power] * splat(factors[power]), by_tap);
@@ -231,22 +212,28 @@ private:
         }
     }
 
-    size_t d_taps;
-    double d_duty;
-    int d_window = 0, d_period = 0;
-    cfloat d_phasors[max_period], d_gram[max_period];
-    float d_taper[max_window];
-    cvec d_amplitudes[max_period];
-    aligned_vector<group> d_groups;
-    aligned_vector<cvec> d_slots;
-    band_solver d_solver;
+    const size_t d_taps, d_groups;
+
+    // The burst, in looks and in chips, and its windows.
+    int d_count = 0, d_windows = 0, d_size = 0, d_context = 0, d_half = 0, d_reach = 0;
+    double d_span = 0, d_symbol = 0, d_period = 0;
+    doppler_spectrum d_spectrum;
+
+    // The window in hand.
+    int d_first = 0;
+    sinusoids d_basis;
+    std::vector<float> d_taper;
+    aligned_vector<cvec> d_values, d_slots;
+    aligned_vector<rvec> d_precisions;
+    std::optional<band_solver> d_solver;
+    cvec d_amplitudes[max_bins];
 };
 
 } // namespace
 
-std::unique_ptr<tap_smoother> new_tap_smoother(const frame_format& format)
+std::unique_ptr<tap_smoother> new_tap_smoother(int taps)
 {
-    return std::make_unique<tap_smoother_impl>(format);
+    return std::make_unique<tap_smoother_impl>(taps);
 }
 
 } // namespace gr::chirpdft::HWY_NAMESPACE
@@ -258,9 +245,9 @@ namespace gr::chirpdft
 
 HWY_EXPORT(new_tap_smoother);
 
-std::unique_ptr<tap_smoother> tap_smoother::make(const frame_format& format)
+std::unique_ptr<tap_smoother> tap_smoother::make(int taps)
 {
-    return HWY_DYNAMIC_DISPATCH(new_tap_smoother)(format);
+    return HWY_DYNAMIC_DISPATCH(new_tap_smoother)(taps);
 }
 
 } // namespace gr::chirpdft

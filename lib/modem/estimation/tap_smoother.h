@@ -1,37 +1,54 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/estimation/tap_observer.h"
-#include "modem/vector_ops.h"
+#include "modem/estimation/channel_track.h"
 
 #include <memory>
 
 namespace gr::chirpdft
 {
 
+/// Noisy looks at each tap, one in each segment: [segment][tap].
+struct tap_looks {
+    std::vector<cfloat> values;
+    /// One over each look's error variance; 0 where the segment says nothing.
+    std::vector<float> precisions;
+};
+
 /// A Wiener filter along time for each tap, which learns that tap's Doppler spectrum.
 ///
-/// Over a window of symbols, a tap is a sum of sinusoids in a band. The band is as wide as the
-/// Doppler allows, and is slid to where the energy is: that takes up what is left of the frequency
-/// offset. Each sinusoid's prior power comes from the tap's own periodogram, so a single moving
-/// path costs few degrees of freedom, and an empty tap none: it comes out as exactly zero.
-/// Taps are solved side by side in SIMD lanes.
+/// Within a window of symbols, a tap is a sum of sinusoids a[k] exp(j 2 pi k t / period), for the
+/// bins k of the Doppler band. With F those sinusoids at the looks z, and D the looks' precisions,
+///
+///     a = (F^H D F + diag(1 / prior))^-1 F^H D z
+///
+/// The prior powers come from doppler_spectrum-inl.h. So a single moving path costs few degrees of
+/// freedom, and an empty tap none: it comes out as exactly 0. Taps lie in SIMD lanes; a window of W
+/// looks and K bins costs W K + K^3 / 6 products.
 class tap_smoother
 {
 public:
-    /// In cycles a symbol: the band's half-width, and how far its centre may slide.
+    /// In cycles a chip: the band's half-width, and how far from 0 its centre may be.
     struct band {
         double half_width, slide;
     };
 
+    struct fit {
+        /// The mean square error, summed over the taps.
+        float error_var;
+        /// The complex numbers that were in effect fitted to the looks.
+        float freedom;
+    };
+
     /// Bound to the SIMD target in use now.
-    static std::unique_ptr<tap_smoother> make(const frame_format& format);
+    static std::unique_ptr<tap_smoother> make(int taps);
 
     virtual ~tap_smoother() = default;
 
-    /// Writes gains[symbol][tap], in a time that is 0 at the middle of the symbol's N chips and
-    /// counts symbols. Returns the mean error variance, summed over the taps.
-    virtual float smooth(const tap_observer& seen, band limits, float noise_var, cubic* gains) = 0;
+    /// Writes the gains of `track`, whose segments are set. `powers` holds a guess at each tap's
+    /// mean power, and is given a better one.
+    virtual fit smooth(const tap_looks& looks, int pilot_period, band limits, float* powers,
+                       channel_track& track) = 0;
 };
 
 } // namespace gr::chirpdft

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/sync/chip_sampler.h"
 
-#include "modem/vector_ops.h"
+#include "simd/fir.h"
 
 #include <gnuradio/blocks/rotator.h>
 
@@ -10,11 +10,11 @@
 namespace gr::chirpdft
 {
 
-chip_sampler::chip_sampler(const frame_format& format, int reach)
-    : d_steps(format.samples_per_chip()), d_half(reach * d_steps),
+chip_sampler::chip_sampler(const numerology& sizes, int reach)
+    : d_steps(sizes.samples_per_chip()), d_half(reach * d_steps),
       d_filters(phases, std::vector<float>(2 * d_half + 1)), d_sources(2 * d_half + 1)
 {
-    const std::vector<float> pulse = frame_format::pulse(d_steps * phases, reach);
+    const std::vector<float> pulse = numerology::pulse(d_steps * phases, reach);
     for (int phase = 0; phase < phases; ++phase)
         for (int k = phase > 0; k <= 2 * d_half; ++k)
             d_filters[phase][k] = pulse[k * phases - phase] / d_steps;

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/frame/format.h"
+#include "modem/numerology.h"
 
 namespace gr::chirpdft
 {
@@ -11,7 +11,7 @@ class chip_sampler
 {
 public:
     /// The filter is cut off `reach` chips to either side.
-    chip_sampler(const frame_format& format, int reach);
+    chip_sampler(const numerology& sizes, int reach);
 
     /// Samples needed before the first chip's position, and after the last's.
     int margin() const { return d_half + 2; }

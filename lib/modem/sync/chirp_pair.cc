@@ -1,17 +1,36 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/sync/chirp_pair.h"
 
-#include "modem/vector_ops.h"
+#include "simd/levels.h"
 
 #include <algorithm>
 #include <numeric>
 
 namespace gr::chirpdft
 {
+namespace
+{
 
-chirp_pair::chirp_pair(const frame_format& format)
-    : d_format(format), d_fft_len(format.shape().fft_len()), d_window(format.taps()),
-      d_margin(d_window / 4), d_most_steps(static_cast<int>(frequency_range * d_fft_len * steps)),
+// Of the search's threshold. Adding the chirps coherently doubles a true preamble's energy, so it
+// passes these more easily than it passed the search. Noise that passed the search has not got the
+// up-chirp, and passes them once in several thousand.
+constexpr double least_in_both = 1.35, least_in_up_chirp = 0.7;
+
+/// Where in the window of taps the paths should centre: the echoes come after the first path.
+constexpr float best_place = 0.36f;
+
+/// A path at the window's first or last tap loses half of its pulse's skirt, and one at the next
+/// tap some of it.
+constexpr float edge_weights[] = {0.7f, 0.9f};
+
+/// How far a power stands out from noise of power 1: zero for most noise, then nearly the power.
+float prominence(float power) { return std::max(power - 2, 0.f); }
+
+} // namespace
+
+chirp_pair::chirp_pair(const numerology& sizes)
+    : d_sizes(sizes), d_fft_len(sizes.fft_len()), d_window(sizes.taps()), d_margin(d_window / 4),
+      d_most_steps(static_cast<int>(frequency_range * d_fft_len * steps)),
       d_forward(steps * d_fft_len, dft::direction::forward), d_padded(steps * d_fft_len),
       d_spectra{d_padded, d_padded}, d_profile(d_window + 2 * d_margin),
       d_scores(2 * d_most_steps + 1)
@@ -19,15 +38,14 @@ chirp_pair::chirp_pair(const frame_format& format)
     for (int delay = -d_fft_len / 2; delay < d_fft_len / 2; ++delay)
         d_delay_phase.emplace_back(turn(-1.0 * delay * delay / d_fft_len));
     for (int step = -d_most_steps; step <= d_most_steps; ++step)
-        d_step_phase.emplace_back(
-            turn(-1.0 * step * format.shape().symbol_len() / (steps * d_fft_len)));
+        d_step_phase.emplace_back(turn(-1.0 * step * sizes.symbol_len() / (steps * d_fft_len)));
 }
 
 std::optional<chirp_pair::fit> chirp_pair::find(const cfloat* chips, double threshold)
 {
-    const cfloat* second = chips + d_format.shape().symbol_len();
+    const cfloat* second = chips + d_sizes.symbol_len();
     const float energy = (energy_of(chips, d_fft_len) + energy_of(second, d_fft_len)) / 2 + 1e-30f;
-    const float scale = std::sqrt(d_padded.size() * d_format.shape().grid().sf / energy);
+    const float scale = std::sqrt(d_padded.size() / energy);
     dechirp(chips, 0, scale);
     dechirp(second, 1, scale);
     for (int step = -d_most_steps; step <= d_most_steps; ++step) {
@@ -47,7 +65,7 @@ std::optional<chirp_pair::fit> chirp_pair::find(const cfloat* chips, double thre
         both += d_profile[i];
         up += std::norm(d_spectra[1][d_padded.size() / 2 + step - steps * (first_delay(step) + i)]);
     }
-    if (!(both > 1.35 * threshold && up > 0.7 * threshold))
+    if (!(both > least_in_both * threshold && up > least_in_up_chirp * threshold))
         return std::nullopt;
     return fit{(step + parabola_peak(peak[-1], peak[0], peak[1])) / (steps * d_fft_len),
                first_delay(step) + best_window()};
@@ -60,7 +78,7 @@ void chirp_pair::dechirp(const cfloat* chips, int index, float scale)
     for (int n = 0; n < d_fft_len; ++n) {
         const int time = n - d_fft_len / 2;
         d_padded[time < 0 ? time + size : time] =
-            chips[n] * std::conj(d_format.preamble(index)[n]) * (time % 2 ? -scale : scale);
+            chips[n] * std::conj(d_sizes.preamble(index)[n]) * (time % 2 ? -scale : scale);
     }
     d_forward.apply(d_padded.data(), d_spectra[index].data());
 }
@@ -96,9 +114,9 @@ int chirp_pair::best_window() const
     for (int start = 1 - d_window; start < length; ++start) {
         float held = 0;
         for (int tap = std::max(0, -start); tap < std::min(d_window, length - start); ++tap) {
-            const float off_centre = (tap + 0.5f) / d_window - 0.36f;
+            const float off_centre = (tap + 0.5f) / d_window - best_place;
             const int from_edge = std::min(tap, d_window - 1 - tap);
-            const float edge = from_edge == 0 ? 0.7f : from_edge == 1 ? 0.9f : 1;
+            const float edge = from_edge < 2 ? edge_weights[from_edge] : 1;
             held +=
                 prominence(d_profile[start + tap]) * edge * (1 - 0.5f * off_centre * off_centre);
         }

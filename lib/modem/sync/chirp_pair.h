@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/frame/format.h"
+#include "modem/numerology.h"
 #include "waveform/dft.h"
 
 namespace gr::chirpdft
@@ -9,10 +9,13 @@ namespace gr::chirpdft
 
 /// Finds frequency and delay from the preamble's two chirps.
 ///
-/// Dechirped, a path `delay` chips late with an offset of f subcarriers is a tone at f + delay in
-/// the down-chirp and at f - delay in the up-chirp. For each f, the two spectra are added
-/// coherently at every delay, and the f whose delay profile holds the most energy wins. The whole
-/// profile takes part, so multipath cannot pair one path's peak with another's.
+/// Dechirped, a path d chips late with a CFO of f subcarriers is a tone at f + d in the down-chirp
+/// and at f - d in the up-chirp. With D and U their spectra, the delay profile at a trial f is
+///
+///     P(d) = |D(f + d) + U(f - d) exp(-j 2 pi (d^2 + f (N + cp_len)) / N)|^2 / 2
+///
+/// and the f whose profile stands out most from the noise wins. The whole profile takes part, so
+/// multipath cannot pair one path's peak with another's.
 class chirp_pair
 {
 public:
@@ -24,7 +27,7 @@ public:
         int delay;        ///< chips by which to move the window, so that the paths sit well in it
     };
 
-    explicit chirp_pair(const frame_format& format);
+    explicit chirp_pair(const numerology& sizes);
 
     /// Takes 2 N + cp_len chips, from where chirp_search put its window. Nothing if they are not
     /// a preamble, judged by that search's `threshold`.
@@ -38,7 +41,7 @@ private:
     int best_window() const;
     int first_delay(int step) const;
 
-    const frame_format& d_format;
+    const numerology& d_sizes;
     int d_fft_len, d_window, d_margin, d_most_steps;
     dft d_forward;
     std::vector<cfloat> d_padded;
@@ -46,8 +49,5 @@ private:
     std::vector<cfloat> d_delay_phase, d_step_phase;
     std::vector<float> d_profile, d_scores;
 };
-
-/// How far a power stands out from noise of power 1: zero for most noise, then nearly the power.
-inline float prominence(float power) { return std::max(power - 2, 0.f); }
 
 } // namespace gr::chirpdft

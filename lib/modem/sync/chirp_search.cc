@@ -34,18 +34,18 @@ void running_sums(const std::vector<cfloat>& values, std::vector<float>& power,
 
 } // namespace
 
-chirp_search::chirp_search(const frame_format& format)
-    : d_steps(format.samples_per_chip()), d_fft_len(format.shape().fft_len()),
-      d_window(format.taps()), d_size(4 * d_fft_len), d_advance(d_size - d_fft_len - 3 * d_window),
-      d_threshold(noise_limit(d_window)), d_sampler(format, filter_reach),
-      d_canceller(format, d_size), d_forward(d_size, dft::direction::forward),
+chirp_search::chirp_search(const numerology& sizes)
+    : d_steps(sizes.samples_per_chip()), d_fft_len(sizes.fft_len()), d_window(sizes.taps()),
+      d_size(4 * d_fft_len), d_advance(d_size - d_fft_len - 3 * d_window),
+      d_threshold(noise_limit(d_window)), d_sampler(sizes, filter_reach),
+      d_canceller(sizes, d_size), d_forward(d_size, dft::direction::forward),
       d_inverse(d_size, dft::direction::inverse), d_filter(d_size),
       d_samples(d_size * d_steps + 2 * d_sampler.margin()), d_chips(d_size), d_power(d_size),
       d_input_sums(d_size + 1), d_output_sums(d_size + 1), d_position(-d_window)
 {
-    const float scale = std::sqrt(static_cast<float>(d_size) * format.shape().grid().sf);
+    const float scale = std::sqrt(static_cast<float>(d_size));
     for (int n = 0; n < d_fft_len; ++n)
-        d_filter[n] = format.preamble(0)[n] * scale;
+        d_filter[n] = sizes.preamble(0)[n] * scale;
     d_forward.apply(d_filter.data(), d_filter.data());
 }
 

@@ -11,13 +11,17 @@ namespace gr::chirpdft
 /// Looks for the preamble's down-chirp, by a matched filter through the DFT. A frequency offset
 /// only moves a chirp's peak, so one filter serves for all.
 ///
-/// The test is the filter's output energy over as many lags as the channel may have taps, against
-/// the input's energy under the filter. So it gathers all paths, and the level does not matter.
-/// Data symbols sweep the other way, and look like noise to it.
+/// With y the output of that filter, of unit energy, and T the taps that the channel may have, the
+/// test at lag n is
+///
+///     sum of |y[n + l]|^2 over l < T  >  threshold() times the input's mean power under the filter
+///
+/// So it gathers all paths, and the level does not matter. Data symbols sweep the other way, and
+/// look like noise to it.
 class chirp_search
 {
 public:
-    explicit chirp_search(const frame_format& format);
+    explicit chirp_search(const numerology& sizes);
 
     /// The chip (a sample position over samples_per_chip) at which the window of lags that holds a
     /// down-chirp's paths starts. Nothing if the buffer runs out first.

@@ -2,29 +2,19 @@
 #pragma once
 
 #include "modem/burst.h"
-#include "modem/frame/format.h"
+#include "modem/frame/frame.h"
 
 namespace gr::chirpdft
 {
 
-/// Takes the mean frequency out of a whole burst. The preamble gives the frequency of one instant,
-/// and in a fade that can be half a subcarrier from the mean.
+/// Takes the mean frequency out of a whole burst, and adds it to found.freq_offset. The preamble
+/// gives the frequency of one instant, and in a fade that can be half a subcarrier from the mean.
 ///
-/// It measures how far each tap turns between the two halves of a symbol, from the pilots. That
-/// is unambiguous to a whole subcarrier either way.
-class frequency_trim
-{
-public:
-    explicit frequency_trim(const frame_format& format);
-
-    void apply(burst& found);
-
-private:
-    cdouble turn_within(const cfloat* chips, int symbol);
-
-    const frame_format& d_format;
-    int d_half;
-    std::vector<cfloat> d_gains, d_pilots, d_body;
-};
+/// With a[l] and b[l] two looks at tap l through the `pilots`, d chips apart, the frequency is
+///
+///     arg(sum of conj(a[l]) b[l]) / (2 pi d)   cycles a chip
+///
+/// The looks are the halves of a symbol where pilots run all through it, and else successive runs.
+void trim_frequency(const frame& plan, const soft_chips& pilots, burst& found);
 
 } // namespace gr::chirpdft

@@ -4,9 +4,9 @@
 namespace gr::chirpdft
 {
 
-front_end::front_end(const frame_format& format)
-    : d_samp_rate(format.samp_rate()), d_sampler(format, frame_format::pulse_reach),
-      d_canceller(format, 4 * format.shape().fft_len() * format.samples_per_chip())
+front_end::front_end(const numerology& sizes)
+    : d_samp_rate(sizes.samp_rate()), d_sampler(sizes, numerology::pulse_reach),
+      d_canceller(sizes, 4 * sizes.fft_len() * sizes.samples_per_chip())
 {
 }
 

@@ -13,7 +13,7 @@ namespace gr::chirpdft
 class front_end
 {
 public:
-    explicit front_end(const frame_format& format);
+    explicit front_end(const numerology& sizes);
 
     /// Prepares for chips centred anywhere from sample `first` to sample `last`. Input from
     /// `limit` on counts as silence. The phase is continuous between calls for one burst.

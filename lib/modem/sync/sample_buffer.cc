@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/sync/sample_buffer.h"
 
-#include "modem/vector_ops.h"
+#include "simd/levels.h"
 
 #include <algorithm>
 

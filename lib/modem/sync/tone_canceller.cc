@@ -27,9 +27,12 @@ cdouble project(const T* values, size_t count, double frequency)
 
 } // namespace
 
-tone_canceller::tone_canceller(const frame_format& format, int dft_size)
+tone_canceller::tone_canceller(const numerology& sizes, int dft_size)
     // Without the chirp, the signal's own comb stands SF times above its mean.
-    : d_threshold(peak_over_neighbours * (format.chirped() ? 1 : format.shape().grid().sf)),
+    : d_threshold(peak_over_neighbours *
+                  (waveform::kinds[sizes.configured_shape().kind] == "chirped"
+                       ? 1
+                       : sizes.configured_shape().sf)),
       d_forward(dft_size, dft::direction::forward), d_spectrum(dft_size), d_power(dft_size)
 {
 }

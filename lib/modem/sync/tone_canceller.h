@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/frame/format.h"
+#include "modem/numerology.h"
 #include "waveform/dft.h"
 
 namespace gr::chirpdft
@@ -15,7 +15,7 @@ namespace gr::chirpdft
 class tone_canceller
 {
 public:
-    tone_canceller(const frame_format& format, int dft_size);
+    tone_canceller(const numerology& sizes, int dft_size);
 
     /// Returns whether it found any. A block shorter than the DFT is padded.
     bool cancel(cfloat* block, size_t count);

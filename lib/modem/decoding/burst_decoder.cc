@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/decoding/burst_decoder.h"
+
+#include "simd/flush_denormals.h"
+#include "simd/levels.h"
+#include "support/require.h"
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+/// Whether a row of estimates holds these decisions. If so, their correlation coefficient is
+/// 1 / sqrt(1 + variance); if not, it is near 0.
+bool agree(const cfloat* estimates, const float* variances, const cfloat* decisions, size_t count)
+{
+    constexpr float enough = 0.6f, most_variance = 3;
+    float match = 0, variance = 0;
+    for (size_t m = 0; m < count; ++m) {
+        match += (std::conj(decisions[m]) * estimates[m]).real();
+        variance += variances[m] / count;
+    }
+    return match > enough * std::sqrt(energy_of(estimates, count) * energy_of(decisions, count) /
+                                      (1 + std::min(variance, most_variance)));
+}
+
+} // namespace
+
+burst_decoder::burst_decoder(const numerology& sizes, const packet_rx_config& config)
+    : burst_decoder(sizes, config.passes, receiver_stages::ours(sizes, config))
+{
+}
+
+burst_decoder::burst_decoder(const numerology& sizes, int passes, receiver_stages stages)
+    : d_sizes(sizes), d_passes(checked_passes(passes)), d_loop(std::move(stages))
+{
+}
+
+int burst_decoder::checked_passes(int passes) { return require_range("passes", passes, 1, 16); }
+
+const packet& burst_decoder::decode(const burst& found)
+{
+    const flush_denormals fast;
+    const frame plan(d_sizes, found.header);
+    begin(plan, found);
+    d_packet.header = found.header;
+    d_loop.decode(d_passes, d_packet.bytes, [this] { return d_packet.check(); });
+    finish(plan, found);
+    return d_packet;
+}
+
+void burst_decoder::track_channel(const burst& found)
+{
+    const flush_denormals fast;
+    const frame plan(d_sizes, found.header);
+    begin(plan, found);
+    d_loop.track_channel(d_passes);
+    finish(plan, found);
+}
+
+void burst_decoder::begin(const frame& plan, const burst& found)
+{
+    d_chips.clear();
+    for (const std::vector<cfloat>& antenna : found.chips)
+        d_chips.push_back(antenna.data());
+    d_loop.begin_payload(plan, found.header, d_chips, found.noise_var);
+}
+
+void burst_decoder::finish(const frame& plan, const burst& found)
+{
+    const soft_values& estimates = d_loop.estimates();
+    const std::vector<cfloat>& decisions = d_loop.decisions();
+    d_quality =
+        assess(plan, found, channel(), error_vector_magnitude(estimates.mean.data(), decisions));
+    const size_t row = plan.payload().dft_len, last = decisions.size() - row;
+    d_ends_in_place =
+        agree(&estimates.mean[last], &estimates.variance[last], &decisions[last], row);
+}
+
+} // namespace gr::chirpdft

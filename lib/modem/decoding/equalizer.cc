@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/decoding/equalizer.h"
+
+#include "detection/detector.h"
+#include "simd/planes.h"
+#include "support/cache.h"
+#include "support/limits.h"
+#include "waveform/constellation.h"
+#include "waveform/cyclic.h"
+
+#include <numeric>
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+constexpr int batch_size = max_lanes;
+
+/// Leaving out this much, against the noise on a data symbol, costs 0.04 dB at each end.
+constexpr float negligible_beside_noise = 0.01f;
+
+/// Each length of channel, for a few waveforms.
+constexpr size_t kept_detectors = 48;
+
+float disturbance(const branch& antenna)
+{
+    return antenna.channel->noise_var() + antenna.channel->error_var() + 1e-30f;
+}
+
+class detector_equalizer final : public equalizer
+{
+public:
+    explicit detector_equalizer(const std::string& name) : d_name(name), d_detectors(kept_detectors)
+    {
+        require_one_of("detector", name, detector::names);
+    }
+
+    void equalize(const frame& plan, const section& part, const std::vector<branch>& antennas,
+                  const soft_values& priors, float negligible, soft_values& estimates) override
+    {
+        estimates.resize(part.size());
+        const size_t length = plan.sizes().fft_len(), count = antennas.size();
+        for (int done = 0; done < part.symbols; done += batch_size) {
+            const int first = part.first_symbol + done,
+                      run = std::min(batch_size, part.symbols - done);
+            const span taps = choose_taps(plan, antennas, first, run, negligible, part.shape.sf);
+            load(plan, antennas, first, run, taps, part.shape.sf);
+
+            // The detectors' chips have power 1 / SF, and ours 1; load() has scaled the samples.
+            const float noise_var = taps.noise_var / part.shape.sf;
+            const size_t row = static_cast<size_t>(done) * part.dft_len, rows = taps.count * length;
+            const symbol_batch batch{static_cast<size_t>(run),
+                                     d_samples.data(),
+                                     {count * length, length},
+                                     d_taps.data(),
+                                     {count * rows, rows, 0, length},
+                                     &noise_var,
+                                     0,
+                                     &priors.mean[row],
+                                     &priors.variance[row]};
+            detector_for(plan, part, taps.count, count)
+                .detect(batch, &estimates.mean[row], &estimates.variance[row]);
+        }
+    }
+
+private:
+    struct span {
+        int first, count;
+        float noise_var; ///< at the first antenna, with the taps left out
+    };
+
+    struct key {
+        symbol_shape shape;
+        int modulation, taps;
+        size_t antennas;
+
+        bool operator==(const key& other) const
+        {
+            return shape == other.shape && modulation == other.modulation && taps == other.taps &&
+                   antennas == other.antennas;
+        }
+    };
+
+    span choose_taps(const frame& plan, const std::vector<branch>& antennas, int first, int count,
+                     float negligible, int sf) const
+    {
+        const int taps = antennas[0].channel->taps();
+        const float noise_var = disturbance(antennas[0]);
+        float power[max_equalizer_taps] = {};
+        for (const branch& antenna : antennas)
+            for (int symbol = first; symbol < first + count; ++symbol) {
+                cfloat gains[max_equalizer_taps];
+                antenna.channel->gains_at(plan.symbol_middle(symbol), gains);
+                const float weight = noise_var / disturbance(antenna) / (count * antennas.size());
+                for (int l = 0; l < taps; ++l)
+                    power[l] += std::norm(gains[l]) * weight;
+            }
+        const float allowance = std::max(negligible * std::accumulate(power, power + taps, 0.f),
+                                         negligible_beside_noise * noise_var / sf);
+        int low = 0, high = taps - 1;
+        float before = 0, after = 0;
+        while (low < high && before + power[low] <= allowance)
+            before += power[low++];
+        while (low < high && after + power[high] <= allowance)
+            after += power[high--];
+        return {low, high - low + 1, noise_var + before + after};
+    }
+
+    /// A symbol is cyclic, so rotating it by taps.first chips makes that tap the first. Each
+    /// antenna is scaled to the first one's noise.
+    void load(const frame& plan, const std::vector<branch>& antennas, int first, int count,
+              const span& taps, int sf)
+    {
+        const int length = plan.sizes().fft_len(), shift = taps.first;
+        d_samples.resize(std::max(d_samples.size(), count * antennas.size() * length));
+        d_taps.resize(std::max(d_taps.size(), count * antennas.size() * length * taps.count));
+        cfloat *samples = d_samples.data(), *gains = d_taps.data();
+        for (int symbol = first; symbol < first + count; ++symbol)
+            for (const branch& antenna : antennas) {
+                const int body = plan.pilots().symbol_start(symbol) + plan.sizes().cp_len();
+                copy_cyclic(antenna.chips + body, length, shift, length, samples);
+                for (int l = 0; l < taps.count; ++l) {
+                    cfloat* row = gains + l * length;
+                    antenna.channel->write_tap(shift + l, body + shift, length - shift, row);
+                    antenna.channel->write_tap(shift + l, body, shift, row + length - shift);
+                }
+                const float level = std::sqrt(disturbance(antennas[0]) / disturbance(antenna));
+                scale(samples, length, level / std::sqrt(static_cast<float>(sf)));
+                scale(gains, length * taps.count, level);
+                samples += length;
+                gains += length * taps.count;
+            }
+    }
+
+    static void scale(cfloat* values, int count, float factor)
+    {
+        if (factor != 1)
+            std::transform(values, values + count, values,
+                           [=](cfloat value) { return value * factor; });
+    }
+
+    detector& detector_for(const frame& plan, const section& part, int taps, size_t antennas)
+    {
+        const key wanted{part.shape, d_name == "lmmse" ? 0 : part.modulation, taps, antennas};
+        return d_detectors.get(wanted, [&] {
+            detector_config config;
+            config.modulation = constellation::names[wanted.modulation];
+            config.num_taps = taps;
+            config.antennas = antennas;
+            const int bits = constellation::named(part.modulation).bits_per_symbol() * part.dft_len;
+            config.detector = d_name == "ml" && bits > max_ml_bits ? "psp" : d_name;
+            return detector::make(plan.sizes().waveform_of(part.shape), config);
+        });
+    }
+
+    const std::string d_name;
+    cache<key, detector> d_detectors;
+    std::vector<cfloat> d_samples, d_taps;
+};
+
+} // namespace
+
+std::unique_ptr<equalizer> make_equalizer(const std::string& detector)
+{
+    return std::make_unique<detector_equalizer>(detector);
+}
+
+} // namespace gr::chirpdft

@@ -1,0 +1,42 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/decoding/header_decoder.h"
+
+#include "modem/estimation/joint_estimator.h"
+#include "simd/levels.h"
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+/// The header's code needs no better SNR than this, so the estimator need not work for one.
+constexpr float enough_snr = 10;
+
+/// The frequency has only just been measured, so the band need not slide.
+receiver_stages stages_for(const numerology& sizes, const packet_rx_config& config)
+{
+    const tap_smoother::band band{
+        joint_estimator::doppler_band(sizes, config.max_doppler).half_width, 0};
+    return {[taps = sizes.taps(), band] { return std::make_unique<joint_estimator>(taps, band); },
+            make_equalizer("lmmse")};
+}
+
+} // namespace
+
+header_decoder::header_decoder(const numerology& sizes, const packet_rx_config& config)
+    : d_plan(sizes, {}), d_loop(stages_for(sizes, config))
+{
+}
+
+int header_decoder::chips_needed() const { return d_plan.pilots().chips(d_plan.header().symbols); }
+
+std::optional<frame_header> header_decoder::decode(const cfloat* chips, float noise_var)
+{
+    d_chips.assign(1, chips);
+    const float power = energy_of(chips, chips_needed()) / chips_needed();
+    d_loop.begin_header(d_plan, d_chips, std::max(noise_var, power / enough_snr));
+    d_loop.decode(1, d_packed, [] { return true; });
+    return frame_header::parse(d_packed);
+}
+
+} // namespace gr::chirpdft

@@ -1,0 +1,169 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/decoding/turbo_loop.h"
+
+#include "modem/estimation/joint_estimator.h"
+#include "simd/levels.h"
+#include "support/limits.h"
+#include "waveform/constellation.h"
+
+#include <utility>
+
+namespace gr::chirpdft
+{
+namespace
+{
+
+// Shares of the channel's power that the equaliser may leave out.
+
+/// The header's code is so strong that taps 15 dB down do not matter to it.
+constexpr float negligible_to_header = 0.03f;
+/// On the first pass, for each unit of the constellation's least squared distance: 15 dB or more
+/// below the noise at which it fails without a code.
+constexpr float negligible_at_first = 1e-3f;
+/// On later passes, as a share of the first's.
+constexpr float negligible_later = 0.1f;
+
+/// Passes end when the data's variance has not fallen below this share of the last one's.
+constexpr float useful_progress = 0.98f;
+
+/// An estimate whose error is this share of the noise costs 0.2 dB, which is not worth a pass.
+constexpr float harmless_error = 0.05f;
+
+} // namespace
+
+receiver_stages receiver_stages::ours(const numerology& sizes, const packet_rx_config& config)
+{
+    const auto band = joint_estimator::doppler_band(sizes, config.max_doppler);
+    return {[taps = sizes.taps(), band] { return std::make_unique<joint_estimator>(taps, band); },
+            make_equalizer(config.detector)};
+}
+
+turbo_loop::turbo_loop(receiver_stages stages) : d_stages(std::move(stages)) {}
+
+bool turbo_loop::decode(int passes, byte_vector& message, const std::function<bool()>& is_good)
+{
+    d_code = &d_codes.begin(d_part.word);
+    message.resize(d_part.word.bytes);
+    for (int pass = 0;; ++pass) {
+        demodulate(pass, pass == 0 ? nullptr : d_extrinsic.data());
+        d_code->decode(d_llrs.data(), message.data());
+        if (is_good())
+            return true;
+        if (pass + 1 == passes)
+            return false;
+        d_code->extrinsic(d_llrs.data(), d_extrinsic.data());
+        if (!feed_back(d_extrinsic.data()))
+            return false;
+    }
+}
+
+void turbo_loop::track_channel(int passes)
+{
+    d_code = nullptr;
+    for (int pass = 0;; ++pass) {
+        demodulate(pass, nullptr);
+        const channel_estimate& channel = *d_antennas[0].channel;
+        if (pass + 1 == passes || channel.error_var() < harmless_error * channel.noise_var() ||
+            !feed_back(nullptr))
+            return;
+    }
+}
+
+/// From chips to d_llrs.
+void turbo_loop::demodulate(int pass, const float* bit_priors)
+{
+    const soft_chips& sent = d_reference.chips();
+    for (size_t index = 0; index < d_antennas.size(); ++index)
+        d_antennas[index].channel = &d_estimators[index]->estimate(
+            {d_antennas[index].chips, sent.mean(), sent.variance(), d_segments,
+             d_plan->pilots().period(), d_noise_var, pass > 0});
+    if (pass > 0)
+        temper_priors();
+    d_stages.symbol_equalizer->equalize(*d_plan, d_part, d_antennas, d_priors,
+                                        d_negligible * (pass == 0 ? 1 : negligible_later),
+                                        d_estimates);
+    d_mapper.demap(d_estimates.mean.data(), d_estimates.variance.data(), bit_priors, d_llrs.data());
+}
+
+/// A decoder that has gone wrong is still sure of itself. What the priors leave unexplained of the
+/// received chips does not lie, so no symbol's variance may be less than that shows.
+void turbo_loop::temper_priors()
+{
+    const channel_estimate& channel = *d_antennas[0].channel;
+    for (int i = 0; i < d_part.symbols; ++i) {
+        const int middle = d_plan->symbol_middle(d_part.first_symbol + i);
+        cfloat gains[max_equalizer_taps];
+        channel.gains_at(middle, gains);
+        const float shown = (channel.unexplained_near(middle) - channel.noise_var()) /
+                            (energy_of(gains, channel.taps()) + channel.error_var() + 1e-30f);
+        float* variances = &d_priors.variance[static_cast<size_t>(i) * d_part.dft_len];
+        for (int m = 0; m < d_part.dft_len; ++m)
+            if (variances[m] > 0 && shown > variances[m])
+                variances[m] = std::min(shown, 2.f);
+    }
+}
+
+/// From what is known of the bits to the priors and the reference. False if that is no progress.
+bool turbo_loop::feed_back(const float* bit_priors)
+{
+    const float before = std::exchange(d_uncertainty, d_mapper.soft_map(bit_priors, d_priors));
+    d_reference.put(*d_plan, d_part, d_priors.mean.data(), d_priors.variance.data());
+    return d_uncertainty < useful_progress * before;
+}
+
+void turbo_loop::begin_header(const frame& plan, const std::vector<const cfloat*>& chips,
+                              float noise_var)
+{
+    const numerology& sizes = plan.sizes();
+    d_segments.clear();
+    for (int first = -sizes.preamble_len(); first < 0; first += sizes.symbol_len())
+        d_segments.push_back({first, sizes.symbol_len(), sizes.fft_len()});
+    begin(plan, plan.header(), chips, noise_var);
+    d_negligible = negligible_to_header;
+}
+
+void turbo_loop::begin_payload(const frame& plan, const frame_header& header,
+                               const std::vector<const cfloat*>& chips, float noise_var)
+{
+    d_segments.clear();
+    begin(plan, plan.payload(), chips, noise_var);
+    d_reference.put_header(plan, header);
+    d_negligible = negligible_at_first * constellation::named(header.modulation).least_distance();
+}
+
+void turbo_loop::begin(const frame& plan, const section& part,
+                       const std::vector<const cfloat*>& chips, float noise_var)
+{
+    d_plan = plan;
+    d_part = part;
+    d_noise_var = noise_var;
+    d_uncertainty = 1;
+    plan.add_segments(part, d_segments);
+    d_antennas.clear();
+    for (const cfloat* each : chips)
+        d_antennas.push_back({each, nullptr});
+    while (d_estimators.size() < chips.size())
+        d_estimators.push_back(d_stages.make_estimator());
+    d_llrs.resize(part.word.room);
+    d_extrinsic.resize(part.word.room);
+
+    d_mapper.begin(plan, part);
+    d_mapper.put_pilots(d_priors);
+    d_reference.begin(plan, part);
+    d_reference.put(plan, part, d_priors.mean.data(), d_priors.variance.data());
+}
+
+const std::vector<cfloat>& turbo_loop::decisions()
+{
+    d_bits.resize(d_part.word.room);
+    if (d_code)
+        d_code->decisions(d_bits.data());
+    else
+        std::transform(d_llrs.begin(), d_llrs.end(), d_bits.begin(),
+                       [](float llr) { return llr > 0; });
+    d_decisions.resize(d_part.size());
+    d_mapper.map(d_bits.data(), d_decisions.data());
+    return d_decisions;
+}
+
+} // namespace gr::chirpdft

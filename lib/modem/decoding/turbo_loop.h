@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/decoding/equalizer.h"
+#include "modem/frame/frame_modulator.h"
+
+#include <functional>
+
+namespace gr::chirpdft
+{
+
+/// The stages of a receiver that can be replaced.
+struct receiver_stages {
+    /// Called once for each antenna.
+    std::function<std::unique_ptr<estimator>()> make_estimator;
+    std::unique_ptr<equalizer> symbol_equalizer;
+
+    /// joint_estimator, and the detector that `config` names.
+    static receiver_stages ours(const numerology& sizes, const packet_rx_config& config);
+};
+
+/// Receives one section of a frame:
+///
+///     chips -> estimator -> equaliser -> demapper -> decoder -> message
+///                 ^            ^            ^           |
+///             modulator <- soft mapper <----+------ extrinsic LLRs
+///
+/// The first pass knows only the pilots. While the message fails its check, what the decoder has
+/// learnt goes back: to the equaliser as priors, and to the estimator as more pilots. So only the
+/// bursts that need the effort get it.
+class turbo_loop
+{
+public:
+    explicit turbo_loop(receiver_stages stages);
+
+    /// Starts on the header, with the preamble as a reference. `chips` has chip 0 of each antenna.
+    void begin_header(const frame& plan, const std::vector<const cfloat*>& chips, float noise_var);
+
+    /// Starts on the payload, with the header as a reference.
+    void begin_payload(const frame& plan, const frame_header& header,
+                       const std::vector<const cfloat*>& chips, float noise_var);
+
+    /// Decodes into `message` until `is_good()`, at most `passes` times. Returns whether it was.
+    bool decode(int passes, byte_vector& message, const std::function<bool()>& is_good);
+
+    /// Instead of decode(): the same loop without a decoder, to find the channel alone. It goes
+    /// round again only while the estimate's error matters beside the noise.
+    void track_channel(int passes);
+
+    // After either:
+    const std::vector<branch>& antennas() const { return d_antennas; }
+    /// The equalised rows, and the same without pilots.
+    const soft_values& estimates() const { return d_estimates; }
+    const std::vector<cfloat>& data_symbols() const { return d_mapper.data_symbols(); }
+    /// The rows that were most likely sent.
+    const std::vector<cfloat>& decisions();
+
+private:
+    void begin(const frame& plan, const section& part, const std::vector<const cfloat*>& chips,
+               float noise_var);
+    void demodulate(int pass, const float* bit_priors);
+    void temper_priors();
+    bool feed_back(const float* bit_priors);
+
+    receiver_stages d_stages;
+    std::vector<std::unique_ptr<estimator>> d_estimators;
+    section_mapper d_mapper;
+    code_bank d_codes;
+    frame_modulator d_reference;
+
+    std::optional<frame> d_plan;
+    section d_part{};
+    channel_code* d_code = nullptr; ///< null without a decoder
+    float d_noise_var = 0, d_negligible = 0, d_uncertainty = 1;
+    std::vector<segment> d_segments;
+    std::vector<branch> d_antennas;
+    soft_values d_priors, d_estimates;
+    std::vector<float> d_llrs, d_extrinsic;
+    std::vector<std::uint8_t> d_bits;
+    std::vector<cfloat> d_decisions;
+};
+
+} // namespace gr::chirpdft

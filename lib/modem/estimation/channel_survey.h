@@ -1,0 +1,41 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "modem/burst.h"
+#include "modem/estimation/joint_estimator.h"
+#include "modem/frame/frame_modulator.h"
+
+namespace gr::chirpdft
+{
+
+/// Measures the noise, and where the channel's taps lie, once the header is decoded.
+///
+/// All of the header's chips are then known, so no data leaks, and the estimator can be given more
+/// taps than the prefix allows the equaliser. What it leaves unexplained is noise, whatever the
+/// payload's modulation.
+class channel_survey
+{
+public:
+    struct result {
+        float noise_var;
+        /// Chips by which to delay the timing, so that the equaliser's taps hold the most power.
+        int shift;
+    };
+
+    channel_survey(const numerology& sizes, const packet_rx_config& config);
+
+    /// The largest shift, either way.
+    int reach() const { return d_reach; }
+
+    /// `chips` starts with the header's.
+    result measure(const burst_info& info, const cfloat* chips);
+
+private:
+    const numerology& d_sizes;
+    const int d_reach;
+    joint_estimator d_estimator;
+    frame_modulator d_reference;
+    std::vector<segment> d_segments;
+};
+
+} // namespace gr::chirpdft

@@ -1,0 +1,63 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/estimation/residual.h"
+
+#define HWY_TARGET_INCLUDE "modem/estimation/residual.cc"
+#include "simd/foreach_target.h"
+
+#include "simd/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::chirpdft::HWY_NAMESPACE
+{
+
+residual_sums weigh_simd(const cfloat* residual, const float* leak, float noise_var, float* weights,
+                         cfloat* weighted, size_t count)
+{
+    rvec sum = splat(0.f), squares = splat(0.f), noise = splat(0.f);
+    for (size_t i = 0; i < count; i += lanes) {
+        const size_t run = std::min(lanes, count - i);
+        const cvec error = load(residual + i, run);
+        const rvec leaked = load(leak + i, run);
+        const rvec w =
+            hn::IfThenElseZero(hn::FirstN(floats, run), splat(1.f) / (leaked + splat(noise_var)));
+        store(w, weights + i, run);
+        store(error * w, weighted + i, run);
+        sum = sum + w;
+        squares = hn::MulAdd(w, w, squares);
+        noise = hn::MulAdd(w * w, norm(error) - leaked, noise);
+    }
+    return {sum_of(sum), sum_of(squares), sum_of(noise)};
+}
+
+double distance_simd(const cfloat* a, const cfloat* b, const float* weights, size_t count)
+{
+    rvec sum = splat(0.f);
+    for (size_t i = 0; i < count; i += lanes)
+        sum = hn::MulAdd(norm(load(a + i, count - i) - load(b + i, count - i)),
+                         load(weights + i, count - i), sum);
+    return sum_of(sum);
+}
+
+} // namespace gr::chirpdft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::chirpdft
+{
+
+HWY_EXPORT(weigh_simd);
+HWY_EXPORT(distance_simd);
+
+residual_sums weigh_residual(const cfloat* residual, const float* leak, float noise_var,
+                             float* weights, cfloat* weighted, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(weigh_simd)(residual, leak, noise_var, weights, weighted, count);
+}
+
+double weighted_distance(const cfloat* a, const cfloat* b, const float* weights, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(distance_simd)(a, b, weights, count);
+}
+
+} // namespace gr::chirpdft
+#endif

@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+// The estimator's loops over the received chips that its estimate leaves unexplained.
+#include "support/numeric.h"
+
+namespace gr::chirpdft
+{
+
+/// Sums over the chips of the weights w, the residual e and the data's leak.
+struct residual_sums {
+    double weights = 0, squared_weights = 0;
+    /// The sum of w^2 (|e|^2 - leak): the noise, heard mostly where little leaks.
+    double noise = 0;
+};
+
+/// Writes w = 1 / (noise_var + leak), and w e.
+residual_sums weigh_residual(const cfloat* residual, const float* leak, float noise_var,
+                             float* weights, cfloat* weighted, size_t count);
+
+/// The sum of w |a - b|^2.
+double weighted_distance(const cfloat* a, const cfloat* b, const float* weights, size_t count);
+
+} // namespace gr::chirpdft

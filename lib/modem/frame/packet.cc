@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/frame/packet.h"
+
+#include <boost/crc.hpp>
+
+namespace gr::chirpdft
+{
+
+void packet::seal(const std::uint8_t* payload)
+{
+    bytes.assign(payload, payload + header.length);
+    const std::uint32_t sum = crc();
+    for (int shift = 24; shift >= 0; shift -= 8)
+        bytes.push_back(sum >> shift);
+    crc_ok = true;
+}
+
+bool packet::check()
+{
+    std::uint32_t received = 0;
+    for (size_t i = 0; i < crc_bytes; ++i)
+        received = received << 8 | bytes[header.length + i];
+    return crc_ok = received == crc();
+}
+
+std::uint32_t packet::crc()
+{
+    header.pack(d_packed_header);
+    boost::crc_32_type sum;
+    sum.process_bytes(d_packed_header.data(), d_packed_header.size());
+    sum.process_bytes(bytes.data(), header.length);
+    return sum.checksum();
+}
+
+} // namespace gr::chirpdft
