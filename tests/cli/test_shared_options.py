@@ -128,10 +128,12 @@ def test_options_that_clash_are_refused(line, words):
 def test_snr_gives_the_closed_form_of_qpsk_with_a_spreading_gain():
     wanted = erfc(np.sqrt(8 * 10**-0.3 / 2)) / 2
     options = "--channel awgn --sf 8 --snr -3"
-    outcome, _ = command.call(f"ber {options} --min-errors 5000 --workers 1")
+    outcome, _ = command.call(f"ber {options} --min-errors 5000 --workers 1 --csv a.csv")
     (point,) = outcome.data["points"]
     assert (point["snr_db"], point["ber"]) == (-3, pytest.approx(wanted, rel=0.06))
     assert "SNR (dB)" in outcome.text
+    with open("a.csv") as file:
+        assert [row["snr_db"] for row in csv.DictReader(file)] == ["-3.0"]
     np.zeros(30_000, np.uint8).tofile("in.bin")
     outcome, _ = command.call(f"loopback {options} --input in.bin")
     assert outcome.data["ber"] == pytest.approx(wanted, rel=0.06)

@@ -139,7 +139,7 @@ def run(args: argparse.Namespace) -> Outcome:
         save.unlink(missing_ok=True)
     by_snr = args.snr_db is not None
     if args.csv:
-        ber_output.write_csv(sweep, args.csv)
+        ber_output.write_csv(sweep, args.csv, by_snr)
     if args.plot:
         ber_output.write_plot(sweep, args.plot, by_snr)
     return Outcome(sweep.to_dict(), ber_output.as_text(sweep, by_snr) + note, status)

@@ -74,7 +74,7 @@ def flatten(values: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     return flat
 
 
-def write_csv(sweep: Sweep, path: Path) -> None:
+def write_csv(sweep: Sweep, path: Path, by_snr: bool) -> None:
     """A row a point. The parameters repeat on each, so that files can be joined."""
     given = sweep.to_dict()["parameters"]
     fixed = {
@@ -86,9 +86,9 @@ def write_csv(sweep: Sweep, path: Path) -> None:
     }
     with path.open("w", newline="") as file:
         writer = csv.writer(file)
-        writer.writerow([*_COLUMNS, *fixed, "snr_db"])
+        writer.writerow([*_COLUMNS, *fixed, *["snr_db"] * by_snr])
         writer.writerows(
-            [*(getattr(p, name) for name in _COLUMNS), *fixed.values(), sweep.snr_db(p)]
+            [*(getattr(p, name) for name in _COLUMNS), *fixed.values(), *[sweep.snr_db(p)] * by_snr]
             for p in sweep.points
         )
 
