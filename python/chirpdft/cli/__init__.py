@@ -16,6 +16,7 @@ from gnuradio import gr
 from .. import __version__
 from .common import Outcome, name_the_flag
 from .parsing import Parser
+from .signals import second_signal_exits
 
 COMMANDS = {
     "demo": "show what the waveform gains at 500 km/h",
@@ -58,7 +59,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     args.stdout = os.dup(1)
     os.dup2(2, 1)
     try:
-        outcome: Outcome = args.run(args)
+        with second_signal_exits():
+            outcome: Outcome = args.run(args)
         text = json.dumps(outcome.data, allow_nan=False) if args.json else outcome.text
         with open(2 if outcome.stdout_taken else args.stdout, "w", closefd=False) as stream:
             print(text, file=stream)

@@ -6,13 +6,13 @@ from __future__ import annotations
 import argparse
 from typing import Any
 
-from .. import CHANNEL_MODELS, KINDS, MODULATIONS, Channel, Waveform
+from .. import KINDS, MODULATIONS, Channel, Waveform
 from .._checks import integer
 from .._kernels import MAX_TAPS
 from ..simulation.link import SUBCARRIER_SPACING
-from . import channel_options
+from .channel_options import add_channel_options, read_channel
 from .parsing import option, warn_ignored
-from .quantities import count, quantity, size
+from .quantities import quantity, size
 
 
 def add_waveform_options(parser: argparse.ArgumentParser) -> None:
@@ -37,29 +37,10 @@ def add_waveform_options(parser: argparse.ArgumentParser) -> None:
     option(group, "--modulation", "qpsk", "the constellation", choices=MODULATIONS)
 
 
-def add_channel_options(parser: argparse.ArgumentParser, model: str = "paper") -> Any:
-    """For a command with a --speed of its own. Prefer `channel_options.add_channel_options`."""
-    group = parser.add_argument_group("channel")
-    models = [name for name in CHANNEL_MODELS if name != "explicit"]
-    option(
-        group, "--channel", model, ", ".join(models), choices=models, dest="model", metavar="NAME"
-    )
-    option(group, "--paths", 3, "of the paper's channel", type=size)
-    option(group, "--max-doppler", None, "in Hz [2000, or the profile's own]", type=quantity)
-    option(group, "--delay-spread", 100e-9, "RMS, in seconds, of a TDL channel", type=quantity)
-    option(group, "--seed", 0, "of all that is random", type=count)
-    return group
-
-
 def add_link_options(parser: argparse.ArgumentParser) -> None:
     add_waveform_options(parser)
-    group = channel_options.add_channel_options(parser)
+    group = add_channel_options(parser)
     option(group, "--samp-rate", None, "samples a second [N * 15 kHz]", type=quantity)
-
-
-def channel_keywords(args: argparse.Namespace) -> dict[str, Any]:
-    """All but the seed and the sample rate."""
-    return {name: getattr(args, name) for name in ("model", "paths", "max_doppler", "delay_spread")}
 
 
 def read_link(args: argparse.Namespace) -> tuple[Waveform, dict[str, Any]]:
@@ -68,7 +49,7 @@ def read_link(args: argparse.Namespace) -> tuple[Waveform, dict[str, Any]]:
     if args.sf < 1 or args.fft_len % args.sf:
         raise ValueError(f"sf is {args.sf}: it must divide --fft-len, {args.fft_len}")
     rate = args.fft_len * SUBCARRIER_SPACING if args.samp_rate is None else args.samp_rate
-    channel = {**channel_options.read_channel(args), "samp_rate": rate}
+    channel = {**read_channel(args), "samp_rate": rate}
     if args.model == "awgn":
         warn_ignored(args, ["samp_rate"], "--channel awgn has no delay or Doppler for it to scale")
     taps = Channel(**channel).num_taps

@@ -18,6 +18,7 @@ from .cluster import Cluster
 def _start_worker() -> None:
     """Ctrl-C is the parent's to handle; a worker ends when its parent does, however that is."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.set_wakeup_fd(-1)  # or the parent would take a worker's signals for its own
 
     def follow_parent() -> None:
         if parent := multiprocessing.parent_process():

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import signal
+import subprocess
+import sys
+import time
+
+STUCK_IN_CLEANING_UP = """
+import sys, time
+from gnuradio.chirpdft import cli
+from gnuradio.chirpdft.cli import doctor
+
+def run(args):
+    while True:
+        try:
+            print("waiting", file=sys.stderr, flush=True)
+            time.sleep(600)
+        except KeyboardInterrupt:
+            pass
+
+doctor.run = run
+cli.main(["doctor"])
+"""
+
+
+def test_a_second_ctrl_c_ends_any_command():
+    argv = [sys.executable, "-c", STUCK_IN_CLEANING_UP]
+    with subprocess.Popen(argv, stderr=subprocess.PIPE) as process:
+        try:
+            assert process.stderr.readline() == b"waiting\n"
+            process.send_signal(signal.SIGINT)
+            assert process.stderr.readline() == b"waiting\n"
+            time.sleep(1)  # two signals close together count as one
+            process.send_signal(signal.SIGINT)
+            assert process.wait(30) == 130
+        finally:
+            process.kill()
