@@ -90,7 +90,8 @@ documentation: >-
   Model: Clipping is a hard limit. Rapp bends towards the limit, as a solid-state amplifier does.
 
 
-  Input Power: the mean power of the input, to which the limit refers. The modulator's is 1 / SF.
+  Input Power: the mean power of the input, to which the limit refers. The modulator's is 1 / SF;
+  the modem's bursts have another, which follows their Amplitude.
 
 
   Clipping Ratio (clipping): the limit over the input's RMS amplitude.
@@ -111,6 +112,7 @@ documentation: >-
 
 
   Symbol Length (oversampled): the filters act cyclically on this many samples. Give it the prefix
-  length plus the FFT length.
+  length plus the FFT length. Samples wait until a whole symbol has come, so give a Packet TX or a
+  Stream TX before it a Tail Length of at least this.
 
 file_format: 1

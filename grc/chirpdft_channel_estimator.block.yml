@@ -22,7 +22,7 @@ parameters:
   dtype: int
   default: '64'
 - id: cp_len
-  label: Prefix Length
+  label: Prefix Length (equalizer's Taps)
   dtype: int
   default: '16'
 - id: chirp_rate
@@ -93,7 +93,7 @@ documentation: >-
 
   Send the chips through the CP Remover, the Dechirper and a unitary FFT to the LMMSE Equalizer,
   and the state straight to it. Set its Taps to the Prefix Length, and its Subcarriers Used to
-  All.
+  All. Do not change its Noise Variance while running: that can cost the packet in hand.
 
 
   A Function Probe can read the counter skipped: bursts that came cut short or with a malformed

@@ -14,7 +14,7 @@ parameters:
   option_labels: [Explicit paths, Noise only, Paper, TDL-A, TDL-B, TDL-C, TDL-D, TDL-E,
     Rural LOS, Urban approaching, Urban NLOS, Highway LOS, Highway NLOS]
 - id: samp_rate
-  label: Sample Rate (Hz)
+  label: TX Sample Rate (Hz)
   dtype: real
   default: '3.84e6'
   hide: ${ 'none' if model != 'awgn' else 'all' }
@@ -62,7 +62,7 @@ parameters:
   default: '0'
   hide: ${ 'none' if model not in ('explicit', 'awgn') else 'all' }
 - id: samples_per_chip
-  label: Samples per Chip
+  label: TX Samples per Chip
   dtype: int
   default: '1'
   hide: ${ ('part' if samples_per_chip == 1 else 'none') if model != 'awgn' else 'all' }
@@ -74,7 +74,15 @@ parameters:
   option_labels: ['On', 'Off']
   hide: part
 - id: num_taps
-  label: Taps
+  # GRC reports unequal widths in bytes, so the label works out the receiver's Taps.
+  label: >-
+    ${ 'Taps' if not state_port or (model == 'explicit' and not len(gains)) else
+    (lambda taps: f'Taps (give the receiver {taps})' if taps <= 64 else
+    f'Taps ({taps}; receivers take 64)')(num_taps or chirpdft.Channel(
+    model=model, samp_rate=samp_rate, samples_per_chip=samples_per_chip,
+    **(dict(gains=gains, delays=delays) if model == 'explicit' else
+    dict(paths=paths) if model == 'paper' else
+    dict(delay_spread=delay_spread) if model.startswith('tdl') else dict())).num_taps) }
   dtype: int
   default: '0'
   hide: ${ 'none' if state_port else 'all' }
@@ -159,12 +167,17 @@ documentation: >-
   power.
 
 
+  The defaults suit the Modulator. After a Packet TX or a Stream TX, copy its Sample Rate and
+  Samples per Chip, which are 7.68e6 and 2 by default. The channel warns as it starts if they
+  differ.
+
+
   Model: Paper is Rayleigh paths of equal mean power, one chip apart, each with one Doppler shift
   drawn uniformly up to the largest. TDL-A to TDL-E are the 3GPP tapped delay lines. Rural, Urban
   and Highway are vehicular profiles. Explicit takes the paths that you list.
 
 
-  Sample Rate: turns seconds and hertz into samples.
+  TX Sample Rate: of the transmitter's samples. It turns seconds and hertz into samples.
 
 
   Noise Variance: of one complex sample; chirpdft.noise_var(ebn0_db, modulation) gives it from
@@ -200,14 +213,18 @@ documentation: >-
   prefix included, gives each symbol its own channel.
 
 
-  Samples per Chip: the oversampling of the signal.
+  TX Samples per Chip: the transmitter's oversampling: 1 for the Modulator, and at least 2 for the
+  modem.
 
 
   State Port: shows the optional state output, the true channel state for an equalizer: one vector
   for each sample, holding the gains h[l] of r[n] = sum over l of h[l] s[n - l].
 
 
-  Taps: the length of that vector, padded with zeros. 0 is as long as the paths need. The
-  equalizer's Taps must equal the length.
+  Taps: the length of that vector, padded with zeros. 0 is as long as the paths need. The label
+  shows the length: type that number into the receiver's Taps, or GRC reports unequal IO sizes, at 8
+  bytes a tap. It changes with the model, the delays and the rate; to hold it still, give both
+  blocks one variable that is large enough. A receiver takes at most 64 taps, and needs a prefix of
+  at least the paths' length less 1.
 
 file_format: 1

@@ -41,7 +41,7 @@ parameters:
   option_labels: [Usual for the kind, Own comb, All]
   hide: ${ 'part' if receiver is None else 'none' }
 - id: num_taps
-  label: Taps
+  label: Taps (of the state)
   dtype: int
   default: '3'
 - id: noise_var
@@ -192,7 +192,9 @@ documentation: >-
   dft-s-ofdm and "all" for chirped.
 
 
-  Taps: gains in a vector of channel state, from 1 to 64.
+  Taps: gains in a vector of channel state, from 1 to 64. Copy the number from the label of the
+  Delay-Doppler Channel's Taps, or from the Channel Estimator's Prefix Length. If GRC reports
+  "Source IO size S does not match" on the state input, set it to S / 8.
 
 
   Noise Variance: of one complex sample; chirpdft.noise_var(ebn0_db, modulation) gives it from

@@ -58,8 +58,19 @@ parameters:
 - id: queue_len
   label: Queue Length
   dtype: int
-  default: '4096'
+  default: '0'
   hide: part
+- id: tail_len
+  label: Tail Length
+  dtype: int
+  default: '0'
+  hide: ${ 'none' if tail_len else 'part' }
+- id: idle
+  label: Idle Output
+  dtype: raw
+  default: '"none"'
+  options: ['"none"', '"zeros"']
+  option_labels: [Nothing, Zeros]
 
 inputs:
 - id: pdus
@@ -87,7 +98,9 @@ asserts:
 - ${ coding in ('1/2', '3/4', 'none') }
 - ${ 1e-6 <= amplitude <= 1 }
 - ${ len(len_tag_key) > 0 }
-- ${ 1 <= queue_len <= 2**20 }
+- ${ 0 <= queue_len <= 2**20 }
+- ${ 0 <= tail_len <= 2**30 }
+- ${ idle in ('none', 'zeros') }
 
 templates:
   imports: from gnuradio import chirpdft
@@ -105,12 +118,15 @@ templates:
         amplitude=${amplitude},
         len_tag_key=${len_tag_key},
         queue_len=${queue_len},
+        tail_len=${tail_len},
+        idle=${idle},
     )
 
 documentation: >-
   The whole packet transmitter: each PDU of 1 to 4096 bytes becomes a pulse-shaped burst, with a
-  preamble, a header, pilots and a CRC. Nothing comes out between bursts. A burst's first sample
-  carries its length tag, and a tag for each entry of the PDU's metadata, such as tx_time.
+  preamble, a header, pilots and a CRC. A burst's first sample carries its length tag, and a tag
+  for each entry of the PDU's metadata, such as tx_time. For a file or another stream of bytes, use
+  the Stream TX.
 
 
   A message that is malformed, is of the wrong size or meets a full queue is logged and passed to
@@ -153,10 +169,21 @@ documentation: >-
   Amplitude: no sample is larger than this. At most 1.
 
 
-  Length Tag Key: the name of the length tag. Give a USRP or Soapy sink the same name.
+  Length Tag Key: the name of the length tag. Give a USRP Sink the same name, unless Idle Output is
+  Zeros. Never give a Soapy Sink a length tag name: it can then drop most bursts.
 
 
-  Queue Length: packets that may wait, at most 1048576. Messages have no back-pressure, so pace
-  the sender.
+  Queue Length: packets that may wait, at most 1048576. 0 is as many as fit in 1 GiB. Messages have
+  no back-pressure, so pace a sender that never ends.
+
+
+  Tail Length: samples of zeros after each burst, inside its length tag. They push the burst's end
+  through a filter, a resampler or a channel, where it would wait for the next burst. Make it at
+  least their delay.
+
+
+  Idle Output: what comes out between bursts: "none" or "zeros", or a variable that holds one of
+  these strings. Zeros never stop, so put a Throttle or a radio after the block, and give the
+  radio's sink no length tag name.
 
 file_format: 1

@@ -9,8 +9,13 @@ parameters:
   label: Modulation
   dtype: string
   default: qpsk
-  options: [bpsk, qpsk, 8psk, 16qam, 64qam]
-  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM]
+  options: [bpsk, qpsk, 8psk, 16qam, 64qam, constellation]
+  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM, Constellation object]
+- id: constellation
+  label: Constellation
+  dtype: raw
+  default: 'None'
+  hide: ${ 'none' if modulation == 'constellation' else 'all' }
 
 inputs:
 - label: bits
@@ -21,18 +26,27 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ modulation in ('bpsk', 'qpsk', '8psk', '16qam', '64qam') }
+- ${ modulation in ('bpsk', 'qpsk', '8psk', '16qam', '64qam', 'constellation') }
+- ${ modulation != 'constellation' or hasattr(constellation, 'points') }
 
 templates:
   imports: from gnuradio import chirpdft
   make: |-
-    chirpdft.symbol_mapper(modulation=${modulation})
+    chirpdft.symbol_mapper(
+        modulation=${constellation if modulation() == 'constellation' else modulation},
+    )
 
 documentation: >-
-  Maps bits, one a byte, to Gray-coded data symbols of unit mean power. Put Unpack K Bits before
-  it to send whole bytes.
+  Maps bits, one a byte, to data symbols. The named modulations are Gray-coded and have unit mean
+  power. Put Unpack K Bits before it to send whole bytes.
 
 
-  Modulation: bpsk, qpsk, 8psk, 16qam or 64qam, or a variable that holds one of these names.
+  Modulation: bpsk, qpsk, 8psk, 16qam or 64qam, or a variable that holds one of these names. For
+  a stock constellation, choose Constellation object: stock QPSK and QAM are labelled otherwise.
+
+
+  Constellation: the ID of a Constellation Object, or an expression such as
+  digital.constellation_16qam(). Its points have the labels that the Constellation Encoder gives
+  them, and are not scaled. There must be a power of two of them, at most 256.
 
 file_format: 1

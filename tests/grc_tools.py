@@ -12,11 +12,22 @@ import subprocess
 import sys
 from pathlib import Path
 
-from gnuradio import blocks, gr
+from gnuradio import blocks, chirpdft, gr
 
 ROOT = Path(__file__).resolve().parent.parent
 EXAMPLES = ROOT / "examples"
 TIMEOUT_S = 60
+
+
+def errors(block):
+    """What GRC holds against a block or a flowgraph, open ports aside."""
+    return [text for each, text in block.iter_error_messages() if "not connected" not in text]
+
+
+def build(block, module=chirpdft):
+    """Runs the code that GRC generates for a block."""
+    assert not errors(block)
+    return eval(block.templates.render("make"), {**block.parent.namespace, "chirpdft": module})
 
 
 class Examples:

@@ -3,7 +3,6 @@
 
 import ast
 import re
-from pathlib import Path
 from types import SimpleNamespace
 from unittest import mock
 
@@ -13,8 +12,8 @@ import numpy as np
 import pmt
 import pytest
 import yaml
-from gnuradio import chirpdft, gr
-from grc_tools import ROOT
+from gnuradio import chirpdft
+from grc_tools import ROOT, build, errors
 
 FILES = {
     path.name.removeprefix("chirpdft_").removesuffix(".block.yml"): yaml.safe_load(path.read_text())
@@ -25,61 +24,17 @@ UNUSED = {
     "modulator": {"receiver"},
     "lmmse_equalizer": {"c1", "c2", "doppler_bins"},
     "burst_sync": {"passes"},
+    "stream_tx": {"queue_len"},
 }
-GRC_ONLY = {"state_port"}
+GRC_ONLY = {"state_port", "constellation"}
 CHANNEL = "delay_doppler_channel"
 MODEM = ["packet_tx", "packet_rx", "burst_sync", "channel_estimator", "packet_decoder"]
-
-
-@pytest.fixture(scope="module")
-def platform(tmp_path_factory):
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("HOME", str(tmp_path_factory.mktemp("home")))
-        for name in ("XDG_CACHE_HOME", "XDG_CONFIG_HOME", "XDG_STATE_HOME"):
-            patch.delenv(name, raising=False)
-        from gnuradio.grc.core.platform import Platform  # It reads HOME as it is imported.
-
-        made = Platform(version=gr.version(), prefs=gr.prefs())
-        stock = [
-            str(path)
-            for pattern in ("options.block.yml", "variable.block.yml", "*.domain.yml")
-            for path in Path(made.config.block_paths[-1]).glob(pattern)
-        ]
-        made.build_library([*stock, str(ROOT / "grc")])
-        yield made
-
-
-@pytest.fixture
-def place(platform):
-    """Puts one block, with these values typed into its dialog, in a new flowgraph."""
-
-    def place(name, variables=(), **values):
-        graph = platform.make_flow_graph()
-        graph.options_block.params["id"].set_value("top")
-        wanted = [("variable", {"id": k, "value": v}) for k, v in dict(variables).items()]
-        for key, typed in [*wanted, (f"chirpdft_{name}", {"id": "it", **values})]:
-            block = graph.new_block(key)
-            for parameter, value in typed.items():
-                block.params[parameter].set_value(value)
-        graph.rewrite()
-        graph.validate()
-        return block
-
-    return place
-
-
-def errors(block):
-    return [text for each, text in block.iter_error_messages() if "not connected" not in text]
-
-
-def build(block, module=chirpdft):
-    assert not errors(block)
-    return eval(block.templates.render("make"), {**block.parent.namespace, "chirpdft": module})
+MODEM += ["stream_tx", "stream_rx"]
 
 
 def passed(block):
     """The keywords that the generated code gives the constructor."""
-    return build(block, SimpleNamespace(**dict.fromkeys(FILES, dict)))
+    return build(block, SimpleNamespace(**vars(chirpdft) | dict.fromkeys(FILES, dict)))
 
 
 def shown(block):
@@ -126,7 +81,7 @@ def test_description_loads_and_explains_each_parameter(place, name):
     assert block.category[0] == "Chirped DFT-s-OFDM"
     assert block.asserts
     for parameter in FILES[name]["parameters"]:
-        assert "\n" + parameter["label"].split(" (")[0] in block.documentation[""]
+        assert "\n" + block.params[parameter["id"]].name.split(" (")[0] in block.documentation[""]
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -143,10 +98,12 @@ def test_parameters_and_defaults_are_the_constructors(place, name):
 def test_typed_values_reach_the_constructor_and_size_the_ports(place, name):
     values = {"fft_len": 48, "dft_len": 12, "cp_len": 5, "comb_offset": 2, "chirp_rate": 3 / 48}
     values |= {"modulation": "8psk", "num_taps": 5, "noise_var": 0.25, "unbiased": False, "seed": 7}
+    values |= {"scale": 0.5}
     if name in MODEM:
         values |= {"samp_rate": 5e6, "samples_per_chip": 3, "fft_len": 96, "dft_len": 24}
         values |= {"pilot_spacing": 6, "max_doppler": 900, "passes": 2, "coding": "3/4"}
         values |= {"amplitude": 0.5, "len_tag_key": "burst_len", "queue_len": 9}
+        values |= {"tail_len": 30, "idle": "zeros", "packet_bytes": 77, "flush_after": 0.5}
     known = constructor_defaults(name).keys() - UNUSED.get(name, ())
     values = {k: v for k, v in values.items() if k in known}
     block = place(name, **{k: repr(v) for k, v in values.items()})
@@ -158,14 +115,16 @@ def test_typed_values_reach_the_constructor_and_size_the_ports(place, name):
 @pytest.mark.parametrize(
     ("name", "parameter", "choices"),
     [
-        ("symbol_mapper", "modulation", chirpdft.MODULATIONS),
-        ("symbol_demapper", "modulation", chirpdft.MODULATIONS),
+        ("symbol_mapper", "modulation", [*chirpdft.MODULATIONS, "constellation"]),
+        ("symbol_demapper", "modulation", [*chirpdft.MODULATIONS, "constellation"]),
         ("modulator", "kind", chirpdft.KINDS),
         ("demodulator", "kind", chirpdft.KINDS),
         ("lmmse_equalizer", "kind", ["chirped", "dft-s-ofdm"]),
         (CHANNEL, "model", chirpdft.CHANNEL_MODELS),
         ("packet_tx", "modulation", chirpdft.MODULATIONS),
         ("packet_tx", "coding", [f'"{coding}"' for coding in chirpdft.CODINGS]),
+        ("stream_tx", "modulation", chirpdft.MODULATIONS),
+        ("stream_tx", "coding", [f'"{coding}"' for coding in chirpdft.CODINGS]),
     ],
 )
 def test_menus_offer_every_choice(place, name, parameter, choices):
@@ -179,6 +138,21 @@ def test_each_modulation_runs_from_the_menu_or_a_variable(place, rng, modulation
     demapper = build(place("symbol_demapper", {"choice": repr(modulation)}, modulation="choice"))
     soft = flow.data(flow.through(flow.source(bits), mapper, demapper, outputs="f"))
     np.testing.assert_array_equal(soft > 0, bits)
+
+
+def test_the_scale_menu_offers_the_scale_for_gr_fec(place):
+    choices = {
+        label: value for value, label in place("symbol_demapper").params["scale"].options.items()
+    }
+    assert (
+        passed(place("symbol_demapper", scale=choices["For gr-fec"]))["scale"] == chirpdft.FEC_SCALE
+    )
+
+
+@pytest.mark.parametrize("name", ["packet_tx", "stream_tx"])
+def test_help_keeps_the_length_tag_from_a_soapy_sink(place, name):
+    sentences = place(name).documentation[""].split(". ")
+    assert [each.split()[0] for each in sentences if "Soapy" in each] == ["Never"]
 
 
 @pytest.mark.parametrize("kind", chirpdft.KINDS)
@@ -280,6 +254,7 @@ BAD = {
     "kind": ["'cdma'"],
     "receiver": ["'some'"],
     "noise_var": [-1],
+    "scale": [0, 9e-7, 1.1e6],
     "num_taps": [-1, 1025],
 }
 # Values on a limit of the modem, and the change that takes them just past it.
@@ -304,8 +279,15 @@ MODEM_LIMITS = [
     ({"amplitude": 1e-6}, {"amplitude": 0}),
     ({"amplitude": 1}, {"amplitude": 1.01}),
     ({"len_tag_key": "'n'"}, {"len_tag_key": "''"}),
-    ({"queue_len": 1}, {"queue_len": 0}),
+    ({"queue_len": 0}, {"queue_len": -1}),
     ({"queue_len": 2**20}, {"queue_len": 2**20 + 1}),
+    ({"tail_len": 0}, {"tail_len": -1}),
+    ({"tail_len": 2**30}, {"tail_len": 2**30 + 1}),
+    ({"idle": "'zeros'"}, {"idle": "'noise'"}),
+    ({"packet_bytes": 1}, {"packet_bytes": 0}),
+    ({"packet_bytes": 4096}, {"packet_bytes": 4097}),
+    ({"flush_after": 0}, {"flush_after": -0.1}),
+    ({"flush_after": 1e6}, {"flush_after": 1.1e6}),
     ({"max_doppler": 0}, {"max_doppler": -1}),
     ({"max_doppler": 4235}, {"max_doppler": 4236}),
     ({"passes": 1}, {"passes": 0}),
@@ -328,6 +310,8 @@ def assert_both_reject(block):
             for each in described["parameters"]
             for value in BAD.get(each["id"], [])
         ),
+        ("symbol_mapper", {"modulation": "constellation"}),
+        ("symbol_demapper", {"modulation": "constellation", "constellation": [1, -1]}),
         ("subcarrier_mapper", {"dft_len": 60}),
         ("modulator", {"dft_len": 60}),
         ("modulator", {"kind": "'afdm'", "c1": 1e7}),
