@@ -17,7 +17,7 @@
 // What kind of radio it is:
 //   master=HZ        rates are this over a whole number
 //   no_clock=1       has no hardware time
-//   no_events=1      reports nothing about what it sends
+//   no_events=K      reports nothing about what it sends, from the Kth burst on
 //   amp=1            has an RF amplifier that a gain above 51 dB turns on, as a HackRF has
 //   filters=1        has only a few analog bandwidths, as a HackRF has
 //   no_shift=1       has no digital frequency shift, and so takes no LO offset
@@ -350,7 +350,7 @@ private:
     /// The host learns of an event once the samples before it have been played.
     void report(int event)
     {
-        if (has("no_events"))
+        if (has("no_events") && d_bursts > number("no_events"))
             return;
         const std::lock_guard lock(d_mutex);
         d_events.emplace_back(event,

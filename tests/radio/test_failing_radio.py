@@ -41,7 +41,7 @@ def test_tx_ends_with_status_1_and_the_drivers_message(bench):
         out, errors = bench.wait(sender, 1)
         report = json.loads(out)
         assert words in report["failure"]
-        assert report["bursts"] < 10
+        assert (report["radio"]["bursts_acknowledged"] or 0) <= report["bursts"] < 10
         assert errors.splitlines()[-1] == f"chirpdft tx: {report['failure']}"
         assert len(errors.splitlines()) < 5, errors
 

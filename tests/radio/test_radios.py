@@ -8,6 +8,7 @@ import signal
 import numpy as np
 import pytest
 import sigmf
+from command import PREFIX
 from gnuradio import chirpdft
 from gnuradio.chirpdft import modem
 from gnuradio.chirpdft.transfer import payloads
@@ -38,7 +39,9 @@ def test_a_megabyte_arrives_byte_for_byte(bench, driver, rng):
     heard = bench.report(receiver)
     assert (bench.folder / "out").read_bytes() == data
     assert sent["bursts"] == heard["packets_ok"] == 3907
-    assert (heard["ended_by"], heard["overflows"], heard["warnings"]) == ("complete", 0, [])
+    assert (heard["ended_by"], heard["overflows"]) == ("complete", None)
+    # With no clock to pace it, this radio may fall behind real time. Nothing else may be amiss.
+    assert len(heard["warnings"]) == bool(heard["samples_lost_by_clock"])
     if driver == "uhd":
         assert sent["radio"]["bursts_acknowledged"] == 3907
         assert bench.logged("tx", "burst") == [[str(SLOT), "-1"]] * 3907
@@ -88,9 +91,15 @@ def test_underruns_and_late_bursts_are_counted(bench):
 
 
 def test_counts_that_the_driver_does_not_give_are_not_zero(bench, driver):
-    radio = bench.run("tx", driver, "--packets", 2, no_events=1)["radio"]
+    radio = bench.run("tx", driver, "--packets", 2, no_events=0)["radio"]
     counts = ("bursts_acknowledged", "underruns", "late_bursts", "sequence_errors")
     assert [radio[name] for name in counts] == [None] * 4
+
+
+def test_bursts_that_are_never_acknowledged_are_warned_of(bench):
+    name = bench.name("tx", "uhd", no_events=3)
+    out, _ = bench.wait(bench.spawn(*PREFIX, "tx", "--to", name, "--freq", "1G", "--packets", 5))
+    assert "the radio has not said that it sent 2 of the bursts" in out
 
 
 def test_emulated_fading_keeps_bursts_whole_and_within_the_amplitude(bench):

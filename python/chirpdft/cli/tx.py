@@ -72,7 +72,7 @@ def _check_recording(args: argparse.Namespace) -> None:
         check_writable({"to": path}, inputs)
 
 
-def _summary(data: dict[str, Any]) -> str:
+def _summary(data: dict[str, Any], ended: int = 0) -> str:
     planned = data["bursts_planned"]
     of = f" of {planned:,}" if planned not in (None, data["bursts"]) else ""
     what = "a test" if data["mode"] == "test" else f"a file of {data['bytes']:,} bytes"
@@ -81,13 +81,14 @@ def _summary(data: dict[str, Any]) -> str:
     if data["channel"]:
         lines.append(f"faded by {describe_channel(data['channel'])}")
     if radio := data["radio"]:
-        lines += [radio_options.describe(radio), *_events(radio)]
+        lines += [radio_options.describe(radio), *_events(radio, ended)]
     elif data["to"] != "-":
         lines.append(f"written to {data['to']}")
     return "\n".join(lines)
 
 
-def _events(radio: dict[str, Any]) -> list[str]:
+def _events(radio: dict[str, Any], ended: int) -> list[str]:
+    """`ended` counts the bursts of which the radio can have no more to report."""
     if radio["underruns"] is None:
         return ["underruns unknown: the driver has reported nothing"]
     lines = [
@@ -96,6 +97,8 @@ def _events(radio: dict[str, Any]) -> list[str]:
     ]
     if radio["underruns"] or radio["late_bursts"] or radio["sequence_errors"]:
         lines.append("warning: samples reached the radio late or not at all: lower --samp-rate")
+    if (unknown := ended - radio["bursts_acknowledged"] - radio["late_bursts"]) > 0:
+        lines.append(f"warning: the radio has not said that it sent {unknown:,} of the bursts")
     return lines
 
 
@@ -150,9 +153,9 @@ def run(args: argparse.Namespace) -> Outcome:
             except RadioError as error:
                 failure = str(error)
 
-    data = report(0 if failure else sender.bursts)
-    data |= {"failure": failure, "frame": frame, "version": __version__}
+    ended = 0 if failure else sender.bursts
+    data = report(ended) | {"failure": failure, "frame": frame, "version": __version__}
     if failure:
         print(f"chirpdft tx: {failure}", file=sys.stderr)
     status = 1 if failure else INTERRUPTED if live.interrupted else 0
-    return Outcome(data, _summary(data), status, stdout_taken=args.to == "-")
+    return Outcome(data, _summary(data, ended), status, stdout_taken=args.to == "-")

@@ -77,8 +77,7 @@ class Sender:
             if feeder.ident is None:  # not sooner: a radio may be slow to start, and bursts timed
                 feeder.start()
             all_posted = not feeder.is_alive()
-            taken = outlet.taken()
-            self.bursts = min(self._posted, taken // len(self.slot))
+            taken = self._count(outlet)
             total = self._posted * len(self.slot) + outlet.flush_samples
             return all_posted and taken == total and outlet.has_sent(self.bursts)
 
@@ -86,8 +85,15 @@ class Sender:
             outlet.run(graph, blocks[-1], [self], finished)
         finally:
             self._stop.set()
-            if feeder.is_alive():
+            if feeder.ident is not None:
                 feeder.join()
+                self._count(outlet)
+
+    def _count(self, outlet: Outlet) -> int:
+        """Updates `bursts`, and returns the samples taken."""
+        taken = outlet.taken()
+        self.bursts = min(self._posted, taken // len(self.slot))
+        return taken
 
     def _feed(self, outlet: Outlet, flusher: Flusher | None) -> None:
         try:
