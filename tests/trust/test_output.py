@@ -48,7 +48,7 @@ def test_a_save_that_does_not_fit_leaves_the_earlier_one_whole(tmp_path):
     saved = (tmp_path / "run.json").read_bytes()
     assert_one_line(
         "run.json",
-        [*args, "--ebn0", "0"],
+        ["0" if arg == "-4" else arg for arg in args],
         cwd=tmp_path,
         preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100)),
     )

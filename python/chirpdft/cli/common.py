@@ -76,7 +76,7 @@ def check_writable(outputs: dict[str, Path], inputs: Iterable[Path] = ()) -> Non
     seen, inputs = set(), list(inputs)
     for name, path in outputs.items():
         check_not_an_input(name, path, inputs)
-        if name == "plot" and path.suffix not in (".png", ".pdf", ".svg"):
+        if name == "plot" and path.suffix.lower() not in (".png", ".pdf", ".svg"):
             raise ValueError(f"plot {str(path)!r} must end in .png, .pdf or .svg")
         folder = path.resolve().parent
         if path.is_dir() or not (

@@ -13,7 +13,8 @@ def of_grc() -> str | None:
     script = shutil.which("gnuradio-companion") or shutil.which("grcc")
     if script is None:
         return None
-    first_line = Path(script).read_text(errors="replace").partition("\n")[0]
+    with open(script, errors="replace") as file:
+        first_line = file.readline(4096).rstrip("\n")
     words = first_line.removeprefix("#!").split()
     python = next((word for word in words if Path(word).name.startswith("python")), None)
     return shutil.which(python) if python else None
