@@ -168,12 +168,13 @@ def test_file_is_the_source_or_the_output_as_the_rest_implies(line):
     [
         ("in", "'in' exists: give it to --from to read, or --output"),
         ("x.sigmf --from chirpdft.sigmf-meta", "a second source"),
+        ("x.cf32 --from chirpdft.sigmf-meta", "a second source"),
         ("a --from x.sigmf --output b", "one too many"),
         ("absent.sigmf-meta", "No such file"),
     ],
 )
 def test_a_doubtful_file_overwrites_nothing(line, words):
-    for name in ("chirpdft.sigmf-meta", "x.sigmf"):
+    for name in ("chirpdft.sigmf-meta", "x.sigmf", "x.cf32"):
         save(bursts_of_file(), name=name)
     before = {name: Path(name).read_bytes() for name in os.listdir()}
     with pytest.raises(ValueError, match=words):

@@ -35,7 +35,8 @@ def _role_of_file(args: argparse.Namespace) -> str:
     if args.source is not None and args.output is not None:
         raise ValueError(f"FILE {name!r} is one too many beside --from and --output")
     if args.source is not None:
-        if ends_in(name, *SIGMF_SUFFIXES) or is_radio(name):
+        stored = names_a_recording(name) and os.path.isfile(name)
+        if stored or ends_in(name, *SIGMF_SUFFIXES) or is_radio(name):
             raise ValueError(f"FILE {name!r} is a second source: give it to --record or --output")
         return "output"
     read = args.output is not None or args.format or args.input_rate or name == "-"
