@@ -15,6 +15,7 @@
 //                    devices can share it: the receiver hears what is being sent at that moment
 //
 // What kind of radio it is:
+//   model=NAME       its hardware's name, which comes with a serial number
 //   master=HZ        rates are this over a whole number
 //   no_clock=1       has no hardware time
 //   no_events=K      reports nothing about what it sends, from the Kth burst on
@@ -91,6 +92,11 @@ public:
         d_log.precision(12);
     }
 
+    std::string getHardwareKey() const override { return text("model"); }
+    Kwargs getHardwareInfo() const override
+    {
+        return has("model") ? Kwargs{{"serial", "1"}} : Kwargs{};
+    }
     size_t getNumChannels(int) const override { return 1; }
 
     names listAntennas(int, size_t) const override { return {"TX/RX", "RX2"}; }

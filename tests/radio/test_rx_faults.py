@@ -75,6 +75,13 @@ def test_a_silent_drop_is_found_by_the_clock(bench, driver):
     assert "that it did not report" in report["warnings"][0]
 
 
+@pytest.mark.parametrize(("model", "overflows"), [("B205mini", 0), ("ADALM-PLUTO", None)])
+def test_the_radio_and_not_its_address_tells_whether_a_zero_is_known(bench, model, overflows):
+    (bench.folder / "air").touch()
+    report = bench.run("rx", "uhd", "--duration", "1ms", model=model, status=1)
+    assert report["overflows"] == overflows
+
+
 def test_a_reported_drop_is_not_counted_twice(bench):
     (bench.folder / "air").touch()
     options = ["--samp-rate", "500k", "--duration", 1.5]

@@ -5,7 +5,6 @@ from __future__ import annotations
 
 import argparse
 import contextlib
-import re
 import sys
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -76,9 +75,7 @@ def _open_radio(args: argparse.Namespace, rate: float) -> _Input:
     tuning = radio_options.read_tuning(args, rate)
     check_outputs(args, [])
     radio = open_radio(args.source, tuning, transmit=False)
-    # gr-soapy passes on only the overflows that a read returns, and some drivers return none.
-    through_soapy = re.search("soapy|driver=", args.source, re.IGNORECASE) is not None
-    signal = Signal(radio.samp_rate, 1.0, drops_silently=through_soapy)
+    signal = Signal(radio.samp_rate, 1.0, drops_silently=not radio.reports_overflows)
     return _Input(radio, signal, radio.freq, Setup(args.swap_iq))
 
 

@@ -35,6 +35,8 @@ class Radio:
     flush_samples = 0
     #: Whether the driver should acknowledge each burst that it has sent.
     acknowledges = False
+    #: Whether a receiver is known to report every overflow. Some SoapySDR drivers report none.
+    reports_overflows = False
 
     def run(
         self,

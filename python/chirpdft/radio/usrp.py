@@ -3,6 +3,7 @@
 
 from __future__ import annotations
 
+import re
 import time
 from collections import Counter
 from collections.abc import Sequence
@@ -15,6 +16,8 @@ from .device import LENGTH_TAG, Radio
 from .tuning import Span, Tuning
 
 _LOCK_S = 2.0
+#: The motherboards of real USRPs, such as B205mini, N210r4, USRP2 and ni-n3xx-31F2A1C.
+_MODEL = re.compile(r"usrp|ni-|[bnex]\d{3}(?!\d)", re.IGNORECASE)
 
 
 def _span(values: Any) -> Span:
@@ -54,6 +57,7 @@ class Usrp(Radio):
             else uhd.usrp_source(address, stream)
         )
         self._counter = _EventCounter()
+        self.reports_overflows = self._is_usrp()
         if tuning.clock_source is not None:
             block.set_clock_source(tuning.choose("clock_source", block.get_clock_sources(0)), 0)
             self._wait_for_lock(tuning.clock_source)
@@ -76,6 +80,13 @@ class Usrp(Radio):
         self._choose_gain(tuning)
         if tuning.time_source is not None:
             self._latch_time(tuning.time_source)
+
+    def _is_usrp(self) -> bool:
+        """With uhd-soapysdr installed, UHD opens other radios too, even for an empty address."""
+        try:
+            return bool(_MODEL.match(self.block.get_usrp_info(0)["mboard_id"]))
+        except RuntimeError:  # it has no serial number
+            return False
 
     def _wait_for_lock(self, source: str) -> None:
         if source == "internal" or "ref_locked" not in self.block.get_mboard_sensor_names(0):
