@@ -4,6 +4,7 @@
 import signal
 
 import numpy as np
+import pytest
 from gnuradio.chirpdft import modem
 
 
@@ -30,3 +31,16 @@ def test_ctrl_c_stops_tx_with_the_burst_in_hand(bench, driver):
     sent = bench.report(sender, 130)
     heard = modem.receive(np.fromfile(bench.folder / "air", np.complex64))
     assert sent["bursts"] == len(heard.packets) == 1
+
+
+@pytest.mark.parametrize(("driver", "seconds", "bursts"), [("soapy", 0, 0), ("uhd", 5, 1)])
+def test_ctrl_c_cuts_a_long_gap_short(bench, driver, seconds, bursts):
+    """The burst has 4 s of silence on each side, which the device takes as it plays it."""
+    options = ["--packets", 0, "--gap", 8, "--samp-rate", "500k"]
+    sender = bench.start("tx", driver, *options, paced=1)
+    bench.await_size("air", 8 * max(1, seconds * 500_000))
+    sender.send_signal(signal.SIGINT)
+    sent = bench.report(sender, 130)
+    air = np.fromfile(bench.folder / "air", np.complex64)
+    assert sent["bursts"] == len(modem.receive(air).packets) == bursts
+    assert len(air) < (seconds + 2.5) * 500_000

@@ -153,7 +153,7 @@ def run(args: argparse.Namespace) -> Outcome:
             except RadioError as error:
                 failure = str(error)
 
-    ended = 0 if failure else sender.bursts
+    ended = 0 if failure else sender.slots
     data = report(ended) | {"failure": failure, "frame": frame, "version": __version__}
     if failure:
         print(f"chirpdft tx: {failure}", file=sys.stderr)

@@ -54,6 +54,10 @@ class Outlet:
         """Whether the bursts, all taken, are also out of every buffer."""
         return True
 
+    def can_stop_early(self) -> bool:
+        """Whether it is so deep in a gap that stopping now would cut no burst."""
+        return False
+
 
 class RecordingOutlet(GuardedBlock, Outlet):
     """Writes the samples, and an annotation for each burst."""
@@ -76,7 +80,7 @@ class RadioOutlet(Outlet):
     """Keeps the flowgraph alive until the last burst is on the air, since stopping may drop it."""
 
     def __init__(self, radio: Radio, slot: Slot, timed: bool = False) -> None:
-        self.block, self._radio = radio.block, radio
+        self.block, self._radio, self._slot = radio.block, radio, slot
         self.ahead = min(round(_AHEAD_S * radio.samp_rate), _MOST_AHEAD)
         self.flush_samples = radio.flush_samples
         self._taken = 0
@@ -104,6 +108,12 @@ class RadioOutlet(Outlet):
             return True
         patience = _MOST_BUFFERED_S if self._radio.acknowledges else _LINGER_S
         return time.monotonic() > self._empty_at + patience
+
+    def can_stop_early(self) -> bool:
+        since, until = self._slot.silence_around(self._taken)
+        buffered_s, rate = max(0, self._empty_at - time.monotonic()), self._radio.samp_rate
+        is_out = since > max(self.flush_samples, (buffered_s + _LINGER_S) * rate)
+        return is_out and until > _LINGER_S * rate
 
     def next_tags(self) -> Any:
         if not self._timed:

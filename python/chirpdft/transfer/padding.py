@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,14 @@ class Slot:
 
     def __len__(self) -> int:
         return self.before + self.burst + self.after
+
+    def silence_around(self, position: int) -> tuple[float, int]:
+        """In a stream of slots, the samples since a burst and until the next; 0 within one."""
+        since = (position - self.before - self.burst) % len(self)
+        until = self.before + self.after - since
+        if until <= 0:
+            return 0, 0
+        return math.inf if position < self.before else since, until
 
 
 class Flusher(gr.basic_block):

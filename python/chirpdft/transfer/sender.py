@@ -57,8 +57,8 @@ class Sender:
                 _native.amplifier(input_power=amplitude**2, clip_ratio=0.9999),
             ]
         self.error: Exception | None = None
-        #: Bursts that the outlet has taken whole.
-        self.bursts = 0
+        #: Bursts that the outlet has taken whole, and those of them with all their silence.
+        self.bursts = self.slots = 0
         self._posted = 0
         self._stop = threading.Event()
 
@@ -78,6 +78,8 @@ class Sender:
                 feeder.start()
             all_posted = not feeder.is_alive()
             taken = self._count(outlet)
+            if self._stop.is_set() and outlet.can_stop_early():
+                return True
             total = self._posted * len(self.slot) + outlet.flush_samples
             return all_posted and taken == total and outlet.has_sent(self.bursts)
 
@@ -90,9 +92,10 @@ class Sender:
                 self._count(outlet)
 
     def _count(self, outlet: Outlet) -> int:
-        """Updates `bursts`, and returns the samples taken."""
+        """Updates `bursts` and `slots`, and returns the samples taken."""
         taken = outlet.taken()
-        self.bursts = min(self._posted, taken // len(self.slot))
+        self.slots = min(self._posted, taken // len(self.slot))
+        self.bursts = min(self._posted, (taken + self.slot.after) // len(self.slot))
         return taken
 
     def _feed(self, outlet: Outlet, flusher: Flusher | None) -> None:
