@@ -24,7 +24,7 @@ def test_settings_reach_the_radio(bench, driver, command):
     options = ["--gain", 12, "--antenna", "RX2", "--lo-offset", "6M", "--samp-rate", "5M"]
     options += ["--clock-source", "external", "--time-source", "external"]
     began = time.time()
-    radio, errors = run_briefly(bench, command, driver, *options, master=100e6)
+    radio, errors = run_briefly(bench, command, driver, *options, master=100e6, model="B210")
     assert "warning" not in errors
     read_back = {"freq": 2.4e9, "samp_rate": 5e6, "gain": 12, "bandwidth": 17e6}
     assert {name: radio[name] for name in read_back} == read_back
@@ -61,6 +61,12 @@ def test_settings_that_do_harm_or_nothing_are_warned_of(bench):
     assert "--lo-offset has no effect on this radio: its LO is at 2400 MHz" in errors
     assert "--time-source external aligns nothing: no pulse per second arrives" in errors
     assert radio["bandwidth"] == 28e6
+
+
+@pytest.mark.parametrize(("model", "warned"), [("B210", False), ("HackRF One", True)])
+def test_an_lo_offset_that_uhd_cannot_vouch_for_is_warned_of(bench, model, warned):
+    _, errors = run_briefly(bench, "tx", "uhd", "--lo-offset", "5M", model=model)
+    assert ("--lo-offset cannot be checked" in errors) == warned
 
 
 @pytest.mark.parametrize(

@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import re
 import time
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -57,7 +58,7 @@ class Usrp(Radio):
             else uhd.usrp_source(address, stream)
         )
         self._counter = _EventCounter()
-        self.reports_overflows = self._is_usrp()
+        self.reports_overflows = is_usrp = self._is_usrp()
         if tuning.clock_source is not None:
             block.set_clock_source(tuning.choose("clock_source", block.get_clock_sources(0)), 0)
             self._wait_for_lock(tuning.clock_source)
@@ -77,6 +78,12 @@ class Usrp(Radio):
         self.bandwidth = block.get_bandwidth(0) or None
         if tuning.lo_offset:
             tuning.check_lo_offset(tuned.actual_rf_freq, self.bandwidth)
+            if not is_usrp:  # uhd-soapysdr reads back a shift even where there is none
+                warnings.warn(
+                    "--lo-offset cannot be checked, since this is no USRP: if it has no digital "
+                    "shift, it is now mistuned by the offset. Open it with soapy:",
+                    stacklevel=1,
+                )
         self._choose_gain(tuning)
         if tuning.time_source is not None:
             self._latch_time(tuning.time_source)
