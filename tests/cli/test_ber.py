@@ -8,7 +8,7 @@ import time
 
 import command
 import pytest
-from gnuradio.chirpdft.cli.common import levels
+from gnuradio.chirpdft.cli.options.quantities import levels
 from matplotlib import image
 
 

@@ -3,8 +3,8 @@ import command
 import numpy as np
 import pytest
 from gnuradio import chirpdft
-from gnuradio.chirpdft.cli import channel_options
-from gnuradio.chirpdft.cli.parsing import Parser
+from gnuradio.chirpdft.cli.options import channel as channel_options
+from gnuradio.chirpdft.cli.options.parsing import Parser
 from gnuradio.chirpdft.simulation.doppler import max_doppler
 from numpy.testing import assert_allclose
 

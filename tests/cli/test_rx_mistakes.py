@@ -10,7 +10,7 @@ from command import call
 from gnuradio import chirpdft
 from gnuradio.chirpdft import modem
 from gnuradio.chirpdft.recordings import open_writer
-from gnuradio.chirpdft.transfer import payloads
+from gnuradio.chirpdft.transfer.sending import payloads
 from scipy import signal
 
 DATA = np.random.default_rng(5).bytes(1000)

@@ -8,12 +8,12 @@ import time
 
 import pytest
 from command import PREFIX
-from gnuradio.chirpdft.cli.live import Live
+from gnuradio.chirpdft.cli.output.live import Live
 
 #: Locking a mutex twice waits for ever in C, and no signal wakes it.
 STUCK = """
 import ctypes
-from gnuradio.chirpdft.cli.signals import second_signal_exits
+from gnuradio.chirpdft.cli._signals import second_signal_exits
 lock, mutex = ctypes.CDLL(None).pthread_mutex_lock, ctypes.create_string_buffer(64)
 with second_signal_exits():
     lock(mutex)
@@ -50,7 +50,7 @@ def test_a_main_thread_that_is_stuck_outside_python():
 def test_a_signal_that_comes_twice_at_once_is_still_the_first():
     script = """
 import signal, time
-from gnuradio.chirpdft.cli.live import Live
+from gnuradio.chirpdft.cli.output.live import Live
 with Live(str) as live:
     signal.raise_signal(signal.SIGTERM), signal.raise_signal(signal.SIGTERM)
     time.sleep(0.3)

@@ -6,7 +6,7 @@ import pytest
 from command import call
 from gnuradio.chirpdft import modem
 from gnuradio.chirpdft.recordings import open_reader
-from gnuradio.chirpdft.transfer import payloads
+from gnuradio.chirpdft.transfer.sending import payloads
 
 
 @pytest.fixture(autouse=True)

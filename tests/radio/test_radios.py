@@ -11,7 +11,7 @@ import sigmf
 from command import PREFIX
 from gnuradio import chirpdft
 from gnuradio.chirpdft import modem
-from gnuradio.chirpdft.transfer import payloads
+from gnuradio.chirpdft.transfer.sending import payloads
 
 BURST = chirpdft.packet_tx().burst_samples(18 + 256)
 GAP = 384

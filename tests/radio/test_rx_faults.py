@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio.chirpdft import modem
-from gnuradio.chirpdft.transfer import payloads
+from gnuradio.chirpdft.transfer.sending import payloads
 
 
 def bursts(source):

@@ -6,7 +6,7 @@ import time
 
 import pytest
 from command import call, parse, warned
-from gnuradio.chirpdft.cli import radio_options
+from gnuradio.chirpdft.cli.options import radio as radio_options
 from gnuradio.chirpdft.radio.tuning import Span, Tuning
 
 BRIEF = {"tx": ["--packets", 1], "rx": ["--duration", "1m"]}

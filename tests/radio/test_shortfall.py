@@ -3,8 +3,8 @@
 
 import numpy as np
 import pytest
-from gnuradio.chirpdft.transfer.heard import Signal
-from gnuradio.chirpdft.transfer.shortfall import Shortfall
+from gnuradio.chirpdft.transfer.receiving.sample_meter import SampleMeter
+from gnuradio.chirpdft.transfer.receiving.shortfall import Shortfall
 
 RATE, STEP = 1e6, 5000
 
@@ -43,12 +43,12 @@ def test_many_small_drops_add_up(rng):
 def test_only_a_zero_that_is_known_is_reported():
     names = ("overflows", "samples_lost", "lost_to_overflows")
 
-    def losses(signal):
-        return [signal.losses(0)[name] for name in names]
+    def losses(meter):
+        return [meter.losses(0)[name] for name in names]
 
-    assert losses(Signal(RATE, 1, drops_silently=True)) == [None] * 3
-    signal = Signal(RATE, 1)
-    assert losses(signal) == [0, 0, 0]
-    signal.restart(None)
-    signal.restart(None)
-    assert losses(signal) == [1, None, 0]
+    assert losses(SampleMeter(RATE, 1, drops_silently=True)) == [None] * 3
+    meter = SampleMeter(RATE, 1)
+    assert losses(meter) == [0, 0, 0]
+    meter.restart(None)
+    meter.restart(None)
+    assert losses(meter) == [1, None, 0]

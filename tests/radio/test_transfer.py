@@ -10,13 +10,14 @@ import numpy as np
 import pytest
 from gnuradio import chirpdft
 from gnuradio.chirpdft import modem
-from gnuradio.chirpdft.transfer import payloads, piece
-from gnuradio.chirpdft.transfer.diagnosis import Setup, diagnose
-from gnuradio.chirpdft.transfer.heard import Signal
-from gnuradio.chirpdft.transfer.picture import delay_doppler
-from gnuradio.chirpdft.transfer.ranges import Ranges
-from gnuradio.chirpdft.transfer.receiver import Receiver
-from gnuradio.chirpdft.transfer.reception import Reception
+from gnuradio.chirpdft.transfer import piece
+from gnuradio.chirpdft.transfer.receiving.ranges import Ranges
+from gnuradio.chirpdft.transfer.receiving.receiver import Receiver
+from gnuradio.chirpdft.transfer.receiving.sample_meter import SampleMeter
+from gnuradio.chirpdft.transfer.receiving.tracker import Tracker
+from gnuradio.chirpdft.transfer.reporting.diagnosis import Setup, diagnose
+from gnuradio.chirpdft.transfer.reporting.picture import delay_doppler
+from gnuradio.chirpdft.transfer.sending import payloads
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.special import erfc
@@ -55,12 +56,12 @@ def noise(rng, count, variance):
 
 
 def receive(chunks, output=None, **keywords):
-    signal, receiver = Signal(RATE, None), Receiver(NUMEROLOGY | keywords)
-    reception = Reception(signal, NUMEROLOGY, output, piece.DEFAULT_MAX_BYTES)
-    receiver.run(chunks, reception)
-    reception.finish()
-    report = reception.report(final=True) | receiver.counters() | {"failure": receiver.failure}
-    return report | diagnose(report, reception, Setup(), final=True)
+    meter, receiver = SampleMeter(RATE, None), Receiver(NUMEROLOGY | keywords)
+    tracker = Tracker(meter, NUMEROLOGY, output, piece.DEFAULT_MAX_BYTES)
+    receiver.run(chunks, tracker)
+    tracker.finish()
+    report = tracker.report(final=True) | receiver.counters() | {"failure": receiver.failure}
+    return report | diagnose(report, tracker, Setup(), final=True)
 
 
 def test_payloads_are_as_documented(tmp_path, rng):
@@ -213,9 +214,9 @@ def test_the_map_shows_each_path_at_its_delay_and_doppler():
     channel = chirpdft.Channel(
         gains=[1, 0.8], delays=[0, 6 / RATE], dopplers=[-900, 900], samp_rate=RATE
     )
-    signal, bursts = Signal(RATE, None), []
+    meter, bursts = SampleMeter(RATE, None), []
     samples = channel.apply(np.pad(modem.transmit([bytes(256)])[0], 100))
-    Receiver(NUMEROLOGY).run([samples], Reception(signal, NUMEROLOGY, None, 0), [bursts.append])
+    Receiver(NUMEROLOGY).run([samples], Tracker(meter, NUMEROLOGY, None, 0), [bursts.append])
     power = delay_doppler(bursts[0].taps)
     second, first = np.argsort(power.max(axis=0))[-2:]
     bins_apart = power[:, second].argmax() - power[:, first].argmax()

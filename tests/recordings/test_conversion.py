@@ -6,7 +6,7 @@ import math
 import numpy as np
 import pytest
 from gnuradio.chirpdft import modem
-from gnuradio.chirpdft.cli.recording_options import add_reader_options, open_converted
+from gnuradio.chirpdft.cli.options.recording import add_reader_options, open_converted
 from gnuradio.chirpdft.recordings import convert
 from gnuradio.chirpdft.recordings.signal_power import measure_power
 from numpy.testing import assert_allclose, assert_array_equal

@@ -1,5 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The `chirpdft` command. Each subcommand is a module with `add_options` and `run`."""
+"""The `chirpdft` command. Each subcommand is a module with `add_options` and `run`.
+
+`options/` holds what they read, and `output/` what they print and draw.
+"""
 
 from __future__ import annotations
 
@@ -14,9 +17,9 @@ from collections.abc import Sequence
 from gnuradio import gr
 
 from .. import __version__
-from .common import Outcome, name_the_flag
-from .parsing import Parser
-from .signals import second_signal_exits
+from ._signals import second_signal_exits
+from .options.parsing import Parser, name_the_flag
+from .output.outcome import Outcome
 
 COMMANDS = {
     "demo": "show what the waveform gains at 500 km/h",

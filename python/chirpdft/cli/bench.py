@@ -12,7 +12,10 @@ from tqdm import tqdm
 from .. import __version__, set_simd_target, simd_target, simd_targets
 from .._checks import integer
 from ..benchmarks import CASES, machine
-from .common import Outcome, option, size, table
+from .options.parsing import option
+from .options.quantities import size
+from .output.outcome import Outcome
+from .output.table import table
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

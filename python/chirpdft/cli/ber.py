@@ -19,12 +19,14 @@ from tqdm import tqdm
 
 from .. import DETECTORS
 from ..simulation import Link, Stopping, Sweep
-from . import ber_output
-from .channel_options import add_amplifier_options, add_noise_options, read_amplifier, read_ebn0s
-from .common import Outcome, check_writable, count, levels, option, quantity, size
-from .link_options import add_link_options, read_link
-from .parsing import warn_ignored
-from .worker_options import add_worker_options, open_workers
+from .options.channel import add_amplifier_options, add_noise_options, read_amplifier, read_ebn0s
+from .options.files import check_writable
+from .options.link import add_link_options, read_link
+from .options.parsing import option, warn_ignored
+from .options.quantities import count, levels, quantity, size
+from .options.workers import add_worker_options, open_workers
+from .output import ber_curve
+from .output.outcome import Outcome
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -139,7 +141,7 @@ def run(args: argparse.Namespace) -> Outcome:
         save.unlink(missing_ok=True)
     by_snr = args.snr_db is not None
     if args.csv:
-        ber_output.write_csv(sweep, args.csv, by_snr)
+        ber_curve.write_csv(sweep, args.csv, by_snr)
     if args.plot:
-        ber_output.write_plot(sweep, args.plot, by_snr)
-    return Outcome(sweep.to_dict(), ber_output.as_text(sweep, by_snr) + note, status)
+        ber_curve.write_plot(sweep, args.plot, by_snr)
+    return Outcome(sweep.to_dict(), ber_curve.as_text(sweep, by_snr) + note, status)

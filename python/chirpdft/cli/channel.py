@@ -18,7 +18,8 @@ from ..recordings import Reader, Writer, convert, open_writer, written_paths
 from ..recordings.impairments import Impairments
 from ..recordings.signal_power import measure_power
 from ..simulation.doppler import max_doppler
-from .channel_options import (
+from .channel_signal import Signal
+from .options.channel import (
     add_amplifier_options,
     add_channel_options,
     add_noise_options,
@@ -26,11 +27,12 @@ from .channel_options import (
     read_amplifier,
     read_channel,
 )
-from .channel_signal import Signal
-from .common import Outcome, check_not_an_input, check_writable, count, option, quantity
-from .modem_options import add_numerology_options, add_payload_options
-from .parsing import warn_ignored
-from .recording_options import add_reader_options, open_source
+from .options.files import check_not_an_input, check_writable
+from .options.modem import add_numerology_options, add_payload_options
+from .options.parsing import option, warn_ignored
+from .options.quantities import count, quantity
+from .options.recording import add_reader_options, open_source
+from .output.outcome import Outcome
 
 _BOUNDS = {
     "snr_db": (-100, 200),

@@ -11,8 +11,8 @@ from .. import _native
 from .._checks import integer
 from ..recordings import Reader
 from ..transfer.piece import HEADER_BYTES, MAX_PIECE_BYTES
-from .modem_options import read_numerology
-from .parsing import warn, warn_ignored
+from .options.modem import read_numerology
+from .options.parsing import warn, warn_ignored
 
 _OF_A_BURST = ("packet_bytes", "modulation", "coding", "fft_len", "sf", "cp_len", "pilot_spacing")
 

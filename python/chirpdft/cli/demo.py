@@ -19,7 +19,11 @@ from ..analysis import diversity_bound
 from ..loopback import Loopback
 from ..modem import impairments
 from ..units import SAMP_RATE
-from .common import Outcome, count, option, output_folder, table
+from .options.files import output_folder
+from .options.parsing import option
+from .options.quantities import count
+from .output.outcome import Outcome
+from .output.table import table
 
 _KINDS = ("chirped", "dft-s-ofdm")
 _EBN0_DB = (0, 4, 8, 12, 16)

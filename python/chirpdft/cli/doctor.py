@@ -6,7 +6,7 @@ from __future__ import annotations
 import argparse
 
 from ..doctor.command import add_options, consult
-from .common import Outcome
+from .output.outcome import Outcome
 
 __all__ = ["add_options", "run"]
 

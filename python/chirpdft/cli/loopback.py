@@ -19,9 +19,11 @@ from .._checks import number
 from ..loopback import Loopback
 from ..simulation.doppler import max_doppler
 from ..simulation.link import snr_over_ebn0_db
-from .channel_options import add_noise_options, describe_channel
-from .common import Outcome, open_input, open_output, option
-from .link_options import add_link_options, read_link
+from .options.channel import add_noise_options, describe_channel
+from .options.files import open_input, open_output
+from .options.link import add_link_options, read_link
+from .options.parsing import option
+from .output.outcome import Outcome
 
 _DEFAULT_BYTES = 1 << 20
 

@@ -14,8 +14,12 @@ from .. import __version__
 from ..paper import claims, figures, report, settings
 from ..paper.experiments import Experiments
 from ..paper.verdict import Check
-from .common import Outcome, check_writable, count, option, output_folder, table
-from .worker_options import add_worker_options, open_workers
+from .options.files import check_writable, output_folder
+from .options.parsing import option
+from .options.quantities import count
+from .options.workers import add_worker_options, open_workers
+from .output.outcome import Outcome
+from .output.table import table
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:

@@ -25,18 +25,21 @@ from ..modem.error_rate import RECEIVERS
 from ..simulation import Workers
 from ..simulation.doppler import max_doppler
 from ..simulation.packet_trial import PacketTrial
-from .ber_output import flatten
-from .channel_options import (
+from .options.channel import (
     add_channel_options,
     add_noise_options,
     describe_channel,
     read_channel,
     read_ebn0s,
 )
-from .common import Outcome, check_writable, count, option, quantity, table
-from .modem_options import add_numerology_options, add_payload_options, read_numerology
-from .parsing import warn_ignored
-from .worker_options import add_worker_options, open_workers
+from .options.files import check_writable
+from .options.modem import add_numerology_options, add_payload_options, read_numerology
+from .options.parsing import option, warn_ignored
+from .options.quantities import count, quantity
+from .options.workers import add_worker_options, open_workers
+from .output.ber_curve import flatten
+from .output.outcome import Outcome
+from .output.table import table
 
 #: The genie knows only this frame.
 _OF_GENIE = {"samples_per_chip": 2, "fft_len": 256, "sf": 4, "cp_len": 16, "pilot_spacing": 8}

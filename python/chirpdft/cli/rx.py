@@ -15,34 +15,30 @@ from .._checks import Complex
 from ..radio import Radio, is_radio, open_radio
 from ..recordings import Reader, convert, open_writer
 from ..recordings.names import is_sigmf
-from ..transfer.bursts import Burst
-from ..transfer.diagnosis import Setup, diagnose
-from ..transfer.estimates import EstimateWriter
-from ..transfer.heard import Signal
 from ..transfer.piece import DEFAULT_MAX_BYTES
-from ..transfer.receiver import Receiver
-from ..transfer.reception import Reception
-from . import radio_options
-from .common import (
-    Outcome,
-    count,
-    open_output,
-    option,
-    quantity,
-    size,
-)
-from .live import INTERRUPTED, Live
-from .modem_options import add_numerology_options, read_numerology
-from .recording_options import add_reader_options, adopt_numerology, open_source
-from .rx_places import check_outputs, settle_places
-from .rx_summary import summary
+from ..transfer.receiving.bursts import Burst
+from ..transfer.receiving.receiver import Receiver
+from ..transfer.receiving.sample_meter import SampleMeter
+from ..transfer.receiving.tracker import Tracker
+from ..transfer.reporting.diagnosis import Setup, diagnose
+from ..transfer.reporting.estimates import EstimateWriter
+from .options import radio as radio_options
+from .options.files import open_output
+from .options.modem import add_numerology_options, read_numerology
+from .options.parsing import option
+from .options.quantities import count, quantity, size
+from .options.recording import add_reader_options, adopt_numerology, open_source
+from .options.rx_places import check_outputs, settle_places
+from .output.live import INTERRUPTED, Live
+from .output.outcome import Outcome
+from .output.rx_summary import summary
 
 _RADIO_TIMEOUT_S = 30
 
 
 class _Input(NamedTuple):
     source: Radio | Iterable[Complex]
-    signal: Signal
+    meter: SampleMeter
     #: The samples' centre frequency.
     centre: float | None
     setup: Setup
@@ -75,8 +71,8 @@ def _open_radio(args: argparse.Namespace, rate: float) -> _Input:
     tuning = radio_options.read_tuning(args, rate)
     check_outputs(args, [])
     radio = open_radio(args.source, tuning, transmit=False)
-    signal = Signal(radio.samp_rate, 1.0, drops_silently=not radio.reports_overflows)
-    return _Input(radio, signal, radio.freq, Setup(args.swap_iq))
+    meter = SampleMeter(radio.samp_rate, 1.0, drops_silently=not radio.reports_overflows)
+    return _Input(radio, meter, radio.freq, Setup(args.swap_iq))
 
 
 def _read_recording(args: argparse.Namespace, rate: float, reader: Reader) -> _Input:
@@ -89,7 +85,7 @@ def _read_recording(args: argparse.Namespace, rate: float, reader: Reader) -> _I
     centre = None if centre is None else centre + args.offset_hz
     doubtful = rate not in (reader.rate, (reader.modem or {}).get("samp_rate"))
     setup = Setup(args.swap_iq, reader.rate if doubtful else None)
-    return _Input(chunks, Signal(rate, full_scale), centre, setup)
+    return _Input(chunks, SampleMeter(rate, full_scale), centre, setup)
 
 
 def _succeeded(report: dict[str, Any]) -> bool:
@@ -111,19 +107,19 @@ def run(args: argparse.Namespace) -> Outcome:
             modem = {**numerology, "max_doppler": args.max_doppler, "passes": args.passes}
             receiver = Receiver(modem, args.duration, timeout, args.swap_iq)
         if is_radio(args.source):
-            source, signal, centre, setup = _open_radio(args, numerology["samp_rate"])
+            source, meter, centre, setup = _open_radio(args, numerology["samp_rate"])
         else:
             reader = reader or stack.enter_context(open_source(args, args.source))
-            source, signal, centre, setup = _read_recording(args, numerology["samp_rate"], reader)
-        reception = Reception(signal, numerology, output, args.max_bytes)
-        stack.callback(reception.finish)
+            source, meter, centre, setup = _read_recording(args, numerology["samp_rate"], reader)
+        tracker = Tracker(meter, numerology, output, args.max_bytes)
+        stack.callback(tracker.finish)
         observers: list[Callable[[Burst], None]] = []
         writer = picture = None
         if args.record:
             writer = stack.enter_context(
                 open_writer(
                     args.record,
-                    rate=signal.samp_rate,
+                    rate=meter.samp_rate,
                     frequency=centre,
                     description="chirpdft rx",
                     modem=numerology,
@@ -133,19 +129,19 @@ def run(args: argparse.Namespace) -> Outcome:
             estimates = EstimateWriter(open_output("estimates", args.estimates), args.cp_len)
             observers.append(stack.enter_context(contextlib.closing(estimates)).add)
         if args.plot:
-            from ..transfer.picture import Picture  # Matplotlib is slow to import
+            from ..transfer.reporting.picture import Picture  # Matplotlib is slow to import
 
             picture = Picture(numerology)
             observers.append(picture.add)
 
         def report(final: bool) -> dict[str, Any]:
-            data = {**reception.report(final), **receiver.counters()}
+            data = {**tracker.report(final), **receiver.counters()}
             data |= {"ended_by": receiver.ended_by, "failure": receiver.failure}
             radio = source.describe() if isinstance(source, Radio) else None
-            return {**data, **diagnose(data, reception, setup, final), "radio": radio}
+            return {**data, **diagnose(data, tracker, setup, final), "radio": radio}
 
         with Live(lambda: summary(report(final=False), final=False)) as live:
-            receiver.run(source, reception, observers, writer, live.poll)
+            receiver.run(source, tracker, observers, writer, live.poll)
         if receiver.failure:
             print(f"chirpdft rx: {receiver.failure}", file=sys.stderr)
 
@@ -154,7 +150,7 @@ def run(args: argparse.Namespace) -> Outcome:
         data["warnings"].append(f"{args.output!r} was not written: what it holds is from before")
     if picture:
         title = f"{args.source}: {data['packets_ok']:,} good packets in {data['seconds']:.3g} s"
-        picture.save(signal, title, args.plot)
+        picture.save(meter, title, args.plot)
     status = 0 if _succeeded(data) else 1
     if live.interrupted and not receiver.failure:
         status = INTERRUPTED

@@ -14,17 +14,18 @@ from .._checks import number
 from ..radio import RadioError, is_radio, open_radio
 from ..recordings import open_writer, written_paths
 from ..simulation.doppler import max_doppler
-from ..transfer import payloads
-from ..transfer.outlets import Outlet, RadioOutlet, RecordingOutlet
 from ..transfer.piece import DEFAULT_MAX_BYTES, MAX_PIECE_BYTES, Kind
-from ..transfer.sender import Sender
-from . import radio_options
-from .channel_options import add_channel_options, describe_channel, read_emulation
-from .common import Outcome, check_not_an_input, check_writable, open_input
-from .live import INTERRUPTED, Live
-from .modem_options import add_numerology_options, add_payload_options, read_numerology
-from .parsing import option, warn
-from .quantities import count, quantity
+from ..transfer.sending import payloads
+from ..transfer.sending.outlets import Outlet, RadioOutlet, RecordingOutlet
+from ..transfer.sending.sender import Sender
+from .options import radio as radio_options
+from .options.channel import add_channel_options, describe_channel, read_emulation
+from .options.files import check_not_an_input, check_writable, open_input
+from .options.modem import add_numerology_options, add_payload_options, read_numerology
+from .options.parsing import option, warn
+from .options.quantities import count, quantity
+from .output.live import INTERRUPTED, Live
+from .output.outcome import Outcome
 
 _TEST_PACKETS = 1000
 

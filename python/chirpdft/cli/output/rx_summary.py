@@ -1,0 +1,61 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A reception's report for people, while it runs and at its end."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+from ..options.radio import describe
+
+_RANGES_SHOWN = 8
+
+
+def _file_rows(file: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
+    pieces = f"{file['pieces_ok']:,} of {file['pieces']:,} pieces"
+    yield "file", f"{file['bytes']:,} bytes, {pieces}" + ", CRC good" * bool(file["crc_ok"])
+    if final and file["missing"]:
+        ranges = ", ".join(f"{start}-{stop - 1}" for start, stop in file["missing"][:_RANGES_SHOWN])
+        more = len(file["missing"]) - _RANGES_SHOWN
+        rest = f", and {more:,} more ranges (--json lists all)" if more > 0 else ""
+        yield "missing", f"{file['missing_bytes']:,} bytes, left as zeros: {ranges}{rest}"
+
+
+def _test_rows(test: dict[str, Any], cut_short: bool) -> Iterator[tuple[str, str]]:
+    lost = f"{test['packets_failed']:,} failed and {test['bursts_missed']:,} missed"
+    yield (
+        "PER",
+        f"{test['per']:.3%}: {lost} of {test['packets']:,}"
+        + ", until the radio failed" * cut_short,
+    )
+    yield "BER", f"{test['raw_ber']:.2e} before decoding, {test['ber']:.2e} after"
+
+
+def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
+    if report["radio"]:
+        yield "radio", describe(report["radio"])
+    level = "silent" if report["level_dbfs"] is None else f"{report['level_dbfs']:.1f} dBFS"
+    early = final and report["ended_by"] in ("timeout", "interrupt", "failure")
+    yield (
+        "signal",
+        f"{report['seconds']:.3f} s, {level}" + f", ended by {report['ended_by']}" * early,
+    )
+    counts = "{detected:,} detected, {header_ok:,} good headers, {packets_ok:,} good packets"
+    yield "bursts", counts.format(**report)
+    if report["snr_db"] is not None:
+        link = "SNR {snr_db:.1f} dB, EVM {evm:.1%}, offset {freq_offset:+z,.0f} Hz, "
+        yield "link", (link + "Doppler spread {doppler_spread:,.0f} Hz").format(**report)
+    if report["file"]:
+        yield from _file_rows(report["file"], final)
+    if report["test"]:
+        yield from _test_rows(report["test"], bool(report["failure"]))
+    if report["goodput"] is not None:
+        yield "goodput", f"{report['goodput'] / 1e3:,.1f} kbit/s"
+    for warning in report["warnings"]:
+        yield "warning", warning
+    if report["advice"]:
+        yield "failed" if final else "so far", report["advice"]
+
+
+def summary(report: dict[str, Any], final: bool) -> str:
+    return "\n".join(f"{name:<9}{text}" for name, text in _rows(report, final))

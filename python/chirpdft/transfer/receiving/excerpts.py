@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parts of a stream, kept in bounded memory to find out why nothing in it was received."""
+
+from __future__ import annotations
+
+import heapq
+from collections import deque
+
+import numpy as np
+
+from ..._checks import Complex
+from ...recordings.signal_power import finite
+
+_ONSETS, _LATEST_SAMPLES = 8, 1 << 20
+#: A block holds a preamble and the longest header, 2 + 14 symbols.
+_BLOCK_SYMBOLS, _SHORTEST_BLOCK = 16, 1 << 14
+
+
+class Excerpts:
+    """The latest samples, for a steady sender, and the steepest rises in energy, for a rare one."""
+
+    def __init__(self, symbol_samples: int) -> None:
+        self._size = max(_SHORTEST_BLOCK, _BLOCK_SYMBOLS * symbol_samples)
+        self._latest: deque[Complex] = deque(maxlen=max(3, _LATEST_SAMPLES // self._size))
+        self._block, self._filled = np.zeros(self._size, np.complex64), 0
+        self._count, self._energy, self._rise = 0, 0.0, 0.0
+        #: A heap of (rise, the number of the block after it, that block and the two before).
+        self._onsets: list[tuple[float, int, list[Complex]]] = []
+
+    def add(self, samples: Complex) -> None:
+        while len(samples):
+            part, samples = np.split(samples, [self._size - self._filled])
+            self._block[self._filled : self._filled + len(part)] = part
+            self._filled += len(part)
+            if self._filled == self._size:
+                self._end_block()
+
+    def _end_block(self) -> None:
+        block, self._block, self._filled = self._block, np.zeros_like(self._block), 0
+        self._latest.append(block)
+        if self._rise > 0:
+            around = list(self._latest)[-3:]
+            push = heapq.heappush if len(self._onsets) < _ONSETS else heapq.heappushpop
+            push(self._onsets, (self._rise, self._count, around))
+        energy = float(np.einsum("i,i", block.view(np.float32), block.view(np.float32)))
+        self._rise, self._energy = energy - self._energy, energy
+        self._count += 1
+
+    def joined(self) -> Complex:
+        """All that is kept, each block once and in order, with 0 for NaN and infinity."""
+        blocks = dict(enumerate(self._latest, self._count - len(self._latest)))
+        for _, last, around in self._onsets:
+            blocks.update(enumerate(around, last + 1 - len(around)))
+        kept = [blocks[index] for index in sorted(blocks)]
+        return finite(np.concatenate([*kept, self._block[: self._filled]]))

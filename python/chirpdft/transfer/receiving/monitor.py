@@ -1,0 +1,87 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The block between a source and `packet_rx`: it measures, records, and ends the stream."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pmt
+
+from ..._checks import Complex
+from ...flowgraph import WORK_DONE, GuardedBlock
+from ...recordings import Writer
+from ..failures import writing
+from .tracker import Tracker
+
+#: A radio hands over a few hundred samples at a time, too few for each to be worth a Python call.
+#: An output multiple would gather them too, but would lose the last ones if the radio failed.
+_RADIO_STEP, _PAUSE_S = 1 << 14, 0.002
+
+
+class Monitor(GuardedBlock):
+    """Passes samples on until `limit`, or until `closing` is set, but none while `busy()`.
+
+    Ending the stream here lets `packet_rx` finish all that was measured and recorded.
+    `swap_iq` conjugates the samples first, which is a swap of I and Q but for a constant phase.
+    """
+
+    def __init__(
+        self,
+        tracker: Tracker,
+        writer: Writer | None,
+        limit: int | None,
+        busy: Callable[[], bool],
+        swap_iq: bool,
+    ) -> None:
+        super().__init__("monitor", [np.complex64], [np.complex64])
+        self.set_min_output_buffer(0, 1 << 18)
+        self.closing = self.closed = False
+        #: The source block, if it is a radio, whose samples come in real time.
+        self.radio: Any = None
+        self._tracker, self._meter, self._swap_iq = tracker, tracker.meter, swap_iq
+        self._writer, self._limit, self._busy = writer, limit, busy
+
+    def process(self, inputs: Any, outputs: Any) -> int:
+        first, count = self._meter.samples, len(inputs[0])
+        if self.closing or first == self._limit:
+            self.closed = True
+            return WORK_DONE
+        if self.radio:
+            arrived = self.radio.nitems_written(0) + self._meter.samples_lost
+            self._meter.shortfall.observe(arrived, time.monotonic())
+        if self._busy():
+            time.sleep(_PAUSE_S)
+            return 0
+        if self._limit is not None:
+            count = min(count, self._limit - first)
+        samples = outputs[0][:count]
+        samples[:] = inputs[0][:count].conj() if self._swap_iq else inputs[0][:count]
+        done = 0
+        for offset, stamp in sorted(self._restarts(count).items()):
+            self._take(samples[done : offset - first])
+            done = offset - first
+            if self._meter.restart(stamp) and self._writer:
+                self._writer.new_capture(offset, global_index=self._meter.position(offset))
+        self._take(samples[done:])
+        if self.radio and self.radio.nitems_written(0) - first < _RADIO_STEP:
+            time.sleep(_PAUSE_S)
+        return count
+
+    def _restarts(self, count: int) -> dict[int, tuple[int, float] | None]:
+        """Where the radio tagged its rate, with the time there if it has a clock."""
+        restarts: dict[int, tuple[int, float] | None] = {}
+        for tag in self.get_tags_in_window(0, 0, count):
+            if str(tag.key) == "rx_time":
+                restarts[tag.offset] = pmt.to_python(tag.value)
+            elif str(tag.key) == "rx_rate":
+                restarts.setdefault(tag.offset, None)
+        return restarts
+
+    def _take(self, samples: Complex) -> None:
+        self._tracker.hear(samples)
+        if self._writer:
+            with writing("the recording"):
+                self._writer.write(samples)

@@ -1,0 +1,116 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receiving flowgraph, and when it ends."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+from gnuradio import gr
+
+from ... import _native, flowgraph
+from ..._checks import Complex, number
+from ...radio import Radio, RadioError
+from ...recordings import Writer
+from .bursts import PORTS, Burst, BurstCollector
+from .chunk_source import ChunkSource
+from .monitor import Monitor
+from .tracker import Tracker
+
+#: Message queues push nothing back, so the samples wait once this many bursts do.
+_MOST_WAITING = 256
+_RADIO_BUFFER = 1 << 21
+#: A source that gives nothing for this long cannot carry the end of the stream to `packet_rx`.
+_CLOSING_S = 2.0
+
+
+class Receiver:
+    """`duration` and `timeout` are seconds of signal, in all and without a packet; 0 is no limit.
+
+    `timeout` also runs on the clock while the source gives no samples at all.
+    """
+
+    def __init__(
+        self, modem: dict[str, Any], duration: float = 0, timeout: float = 0, swap_iq: bool = False
+    ) -> None:
+        self._swap_iq = swap_iq
+        self._packet_rx = _native.packet_rx(**modem)
+        self._limit = round(number("duration", duration, 0, 1e9) * modem["samp_rate"])
+        self._limit = max(1, self._limit) if duration else None
+        self._timeout = number("timeout", timeout, 0, 1e9)
+        #: "end", "complete", "duration", "timeout", "interrupt" or "failure".
+        self.ended_by: str | None = None
+        #: How the radio failed. All that it gave before has been handled as after any other end.
+        self.failure: str | None = None
+
+    def counters(self) -> dict[str, int]:
+        names = ("detected", "header_ok", "packets_ok")
+        return {name: getattr(self._packet_rx, name)() for name in names}
+
+    def run(
+        self,
+        source: Radio | Iterable[Complex],
+        tracker: Tracker,
+        observers: Sequence[Callable[[Burst], None]] = (),
+        writer: Writer | None = None,
+        poll: Callable[[], bool] = lambda: False,
+    ) -> None:
+        """A recording is read to its end; a radio, until the transfer is complete.
+
+        `writer` records the samples, and `poll` interrupts by returning True.
+        """
+
+        def handle(burst: Burst) -> None:
+            for observer in (tracker.add, *observers):
+                observer(burst)
+
+        meter, collector = tracker.meter, BurstCollector(handle)
+        monitor = Monitor(
+            tracker,
+            writer,
+            self._limit,
+            lambda: collector.backlog() > _MOST_WAITING,
+            self._swap_iq,
+        )
+        guarded = [monitor, collector]
+        if isinstance(source, Radio):
+            block = source.block
+            block.set_min_output_buffer(0, _RADIO_BUFFER)
+            monitor.radio = block
+        else:
+            guarded.append(block := ChunkSource(source))
+        graph = gr.top_block("rx")
+        graph.connect(block, monitor, self._packet_rx)
+        for port in PORTS:
+            graph.msg_connect(self._packet_rx, port, collector, port)
+        samples, moved_at = 0, time.monotonic()
+
+        def stalled() -> bool:
+            nonlocal samples, moved_at
+            if meter.samples != samples:
+                samples, moved_at = meter.samples, time.monotonic()
+            still = time.monotonic() - moved_at
+            if poll():
+                self.ended_by = "interrupt"
+            elif isinstance(source, Radio) and tracker.complete:
+                self.ended_by = self.ended_by or "complete"
+            elif self._timeout and max(still, tracker.quiet_seconds) > self._timeout:
+                self.ended_by = self.ended_by or "timeout"
+            monitor.closing = self.ended_by is not None
+            return (monitor.closing or samples == self._limit) and still > _CLOSING_S
+
+        if isinstance(source, Radio):
+            try:
+                source.run(graph, monitor, guarded, stalled)
+            except RadioError as error:
+                self.failure = str(error)
+            if not self.failure and self.ended_by == "timeout" and samples and not monitor.closed:
+                self.failure = "the radio failed: it has stopped giving samples"
+        else:
+            flowgraph.run(graph, guarded, stalled)
+        collector.drain()
+        if self.failure:
+            flowgraph.raise_first_error(guarded)
+            self.ended_by = "failure"
+        self.ended_by = self.ended_by or ("duration" if meter.samples == self._limit else "end")

@@ -1,0 +1,134 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Why a reception went wrong, and what to try. docs/tx-rx.md has the longer table."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+
+from ..receiving.sample_meter import SampleMeter
+from ..receiving.tracker import Tracker
+from .examination import examine
+
+_LOUD_DBFS = -45
+_STANDS_OUT = 4
+_CLIPPED_SHARE = 1e-4
+
+_ADVICE = {
+    "radio_failed": "{failure}",
+    "no_samples": "the source gave no samples: check the file, the pipe or the radio's connection",
+    "no_energy": "no energy above the noise: check that tx is running, then --freq, --antenna and "
+    "the cable, then raise --gain at either end",
+    "no_preamble": "there is energy but no preamble: give both ends the same --freq, --samp-rate, "
+    "--fft-len and --samples-per-chip; if they agree, this is noise, Wi-Fi or another system",
+    "bad_headers": "preambles but no good header: give both ends the same --sf, --cp-len, "
+    "--pilot-spacing and --chirp-rate; if they agree, the signal is too weak",
+    "mirrored": "the signal is ours, but its spectrum is mirrored, as when I and Q are swapped: "
+    "{swap} --swap-iq",
+    "foreign_signal": "there is a signal, but none of our preambles in it: it is another system's, "
+    "such as Wi-Fi, so check that tx is running and try a quieter --freq; or it is ours but far "
+    "too weak, or at another --samp-rate, --fft-len or --samples-per-chip",
+    "unexamined": "no good header: when the run ends, or at Ctrl-C, the signal is examined",
+    "bad_payloads": "good headers but no good payload: raise --gain, or send with --modulation "
+    "qpsk --coding 1/2 and fewer --packet-bytes; on a fast channel raise --max-doppler",
+    "foreign_packets": "good packets, but not from this version of `chirpdft tx`",
+    "file_too_large": "the file on the air has {refused_file_bytes:,} bytes: raise --max-bytes",
+    "no_file": "a test was heard, but no file for --output: give tx a FILE, or leave out --output",
+}
+#: The stages at which a signal at another rate fails.
+_RATE_MATTERS = ("no_preamble", "foreign_signal", "bad_headers")
+
+
+@dataclasses.dataclass(frozen=True)
+class Setup:
+    """What the advice must know of how the samples were taken."""
+
+    swap_iq: bool = False
+    #: The rate of a recording that was resampled, though nothing said what the modem's rate was.
+    resampled_from: float | None = None
+
+
+def _has_energy(meter: SampleMeter) -> bool:
+    """A radio's noise has no known level, so a weak signal shows only by its shape."""
+    if (level := meter.loudest_dbfs) is None:
+        return False
+    # Without the edges, where the radio's filter falls, or its DC offset.
+    spectrum = np.delete(meter.spectrum(64), [31, 32, 33])[6:-6]
+    return level > _LOUD_DBFS or bool(spectrum.max() > _STANDS_OUT * spectrum.min())
+
+
+def _failed_stage(report: dict[str, Any], tracker: Tracker, final: bool) -> str | None:
+    followed = report["packets_ok"] > report["other_packets"]
+    if report["failure"]:
+        return "radio_failed"
+    if report["file"] or (followed and not tracker.wants_file):
+        return None
+    if report["refused_file_bytes"]:
+        return "file_too_large"
+    if report["packets_ok"]:
+        return "no_file" if followed else "foreign_packets"
+    if report["header_ok"]:
+        return "bad_payloads"
+    if not tracker.meter.samples:
+        return "no_samples"
+    if final:  # it takes too long for a status that is redrawn
+        findings = examine(tracker.excerpts.joined(), tracker.numerology)
+        if findings.mirrored:
+            return "mirrored"
+        if findings.preamble:
+            return "bad_headers"
+        if report["detected"]:
+            return "foreign_signal"
+    elif report["detected"]:
+        return "unexamined"
+    return "no_preamble" if _has_energy(tracker.meter) else "no_energy"
+
+
+def _advice(stage: str, report: dict[str, Any], meter: SampleMeter, setup: Setup) -> str:
+    advice = _ADVICE[stage].format(**report, swap="leave out" if setup.swap_iq else "give")
+    if setup.resampled_from and stage in _RATE_MATTERS:
+        own, taken = (f"{rate / 1e6:.9g}" for rate in (setup.resampled_from, meter.samp_rate))
+        return (
+            f"the recording's rate is {own} Msps, but the modem was taken to run at {taken}: if it "
+            f"ran at the recording's, give --samp-rate {own}M. Otherwise, {advice}"
+        )
+    return advice
+
+
+def _warnings(report: dict[str, Any]) -> list[str]:
+    warnings = []
+    if (share := report["clipped_samples"] / max(1, report["samples"])) > _CLIPPED_SHARE:
+        warnings.append(
+            f"the receiver is clipping, in {share:.2%} of its samples: lower --gain, or attenuate"
+        )
+    missing = report["samples_lost_by_clock"] or 0
+    if report["overflows"]:
+        counted = (report["samples_lost"] or 0) - missing
+        touched = f"{report['lost_to_overflows'] or 0:,}"
+        dropped = f"{counted:,}" if counted else "uncounted"
+        warnings.append(
+            f"overflows: {report['overflows']:,}, which dropped {dropped} samples "
+            f"and touched {touched} of the lost bursts: this computer fell "
+            "behind, so lower --samp-rate at both ends, or free it of other work"
+        )
+    if missing:
+        share = missing / (report["samples"] + report["samples_lost"])
+        warnings.append(
+            f"the radio is about {missing:,} samples ({share:.1%}) behind this computer's clock, "
+            "so it has likely dropped samples that it did not report: lower --samp-rate at both "
+            "ends, or free this computer and its link of other work"
+        )
+    if report["mode"] and report["other_packets"]:
+        warnings.append(f"packets of another file or sender, ignored: {report['other_packets']:,}")
+    if report["file"] and report["file"]["crc_ok"] is False:
+        warnings.append("every piece arrived, but the file's CRC is wrong: send it again")
+    return warnings
+
+
+def diagnose(report: dict[str, Any], tracker: Tracker, setup: Setup, final: bool) -> dict[str, Any]:
+    """`diagnosis` is the stage that failed if what was wanted did not come, and otherwise None."""
+    stage = _failed_stage(report, tracker, final)
+    advice = stage and _advice(stage, report, tracker.meter, setup)
+    return {"diagnosis": stage, "advice": advice, "warnings": _warnings(report)}
