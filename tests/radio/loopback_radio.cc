@@ -15,9 +15,10 @@
 //                    devices can share it: the receiver hears what is being sent at that moment
 //
 // What kind of radio it is:
+//   model=NAME       its hardware's name, which comes with a serial number
 //   master=HZ        rates are this over a whole number
 //   no_clock=1       has no hardware time
-//   no_events=1      reports nothing about what it sends
+//   no_events=K      reports nothing about what it sends, from the Kth burst on
 //   amp=1            has an RF amplifier that a gain above 51 dB turns on, as a HackRF has
 //   filters=1        has only a few analog bandwidths, as a HackRF has
 //   no_shift=1       has no digital frequency shift, and so takes no LO offset
@@ -91,6 +92,11 @@ public:
         d_log.precision(12);
     }
 
+    std::string getHardwareKey() const override { return text("model"); }
+    Kwargs getHardwareInfo() const override
+    {
+        return has("model") ? Kwargs{{"serial", "1"}} : Kwargs{};
+    }
     size_t getNumChannels(int) const override { return 1; }
 
     names listAntennas(int, size_t) const override { return {"TX/RX", "RX2"}; }
@@ -350,7 +356,7 @@ private:
     /// The host learns of an event once the samples before it have been played.
     void report(int event)
     {
-        if (has("no_events"))
+        if (has("no_events") && d_bursts > number("no_events"))
             return;
         const std::lock_guard lock(d_mutex);
         d_events.emplace_back(event,

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio.chirpdft import modem
-from gnuradio.chirpdft.transfer import payloads
+from gnuradio.chirpdft.transfer.sending import payloads
 
 
 def bursts(source):
@@ -73,6 +73,13 @@ def test_a_silent_drop_is_found_by_the_clock(bench, driver):
     assert report["samples_lost"] == pytest.approx(150_000, rel=0.1)
     assert (report["overflows"], report["lost_to_overflows"]) == (None, None)
     assert "that it did not report" in report["warnings"][0]
+
+
+@pytest.mark.parametrize(("model", "overflows"), [("B205mini", 0), ("ADALM-PLUTO", None)])
+def test_the_radio_and_not_its_address_tells_whether_a_zero_is_known(bench, model, overflows):
+    (bench.folder / "air").touch()
+    report = bench.run("rx", "uhd", "--duration", "1ms", model=model, status=1)
+    assert report["overflows"] == overflows
 
 
 def test_a_reported_drop_is_not_counted_twice(bench):

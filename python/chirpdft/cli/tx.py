@@ -14,17 +14,18 @@ from .._checks import number
 from ..radio import RadioError, is_radio, open_radio
 from ..recordings import open_writer, written_paths
 from ..simulation.doppler import max_doppler
-from ..transfer import payloads
-from ..transfer.outlets import Outlet, RadioOutlet, RecordingOutlet
 from ..transfer.piece import DEFAULT_MAX_BYTES, MAX_PIECE_BYTES, Kind
-from ..transfer.sender import Sender
-from . import radio_options
-from .channel_options import add_channel_options, describe_channel, read_emulation
-from .common import Outcome, check_not_an_input, check_writable, open_input
-from .live import INTERRUPTED, Live
-from .modem_options import add_numerology_options, add_payload_options, read_numerology
-from .parsing import option, warn
-from .quantities import count, quantity
+from ..transfer.sending import payloads
+from ..transfer.sending.outlets import Outlet, RadioOutlet, RecordingOutlet
+from ..transfer.sending.sender import Sender
+from .options import radio as radio_options
+from .options.channel import add_channel_options, describe_channel, read_emulation
+from .options.files import check_not_an_input, check_writable, open_input
+from .options.modem import add_numerology_options, add_payload_options, read_numerology
+from .options.parsing import option, warn
+from .options.quantities import count, quantity
+from .output.live import INTERRUPTED, Live
+from .output.outcome import Outcome
 
 _TEST_PACKETS = 1000
 
@@ -72,7 +73,7 @@ def _check_recording(args: argparse.Namespace) -> None:
         check_writable({"to": path}, inputs)
 
 
-def _summary(data: dict[str, Any]) -> str:
+def _summary(data: dict[str, Any], ended: int = 0) -> str:
     planned = data["bursts_planned"]
     of = f" of {planned:,}" if planned not in (None, data["bursts"]) else ""
     what = "a test" if data["mode"] == "test" else f"a file of {data['bytes']:,} bytes"
@@ -81,13 +82,14 @@ def _summary(data: dict[str, Any]) -> str:
     if data["channel"]:
         lines.append(f"faded by {describe_channel(data['channel'])}")
     if radio := data["radio"]:
-        lines += [radio_options.describe(radio), *_events(radio)]
+        lines += [radio_options.describe(radio), *_events(radio, ended)]
     elif data["to"] != "-":
         lines.append(f"written to {data['to']}")
     return "\n".join(lines)
 
 
-def _events(radio: dict[str, Any]) -> list[str]:
+def _events(radio: dict[str, Any], ended: int) -> list[str]:
+    """`ended` counts the bursts of which the radio can have no more to report."""
     if radio["underruns"] is None:
         return ["underruns unknown: the driver has reported nothing"]
     lines = [
@@ -96,6 +98,8 @@ def _events(radio: dict[str, Any]) -> list[str]:
     ]
     if radio["underruns"] or radio["late_bursts"] or radio["sequence_errors"]:
         lines.append("warning: samples reached the radio late or not at all: lower --samp-rate")
+    if (unknown := ended - radio["bursts_acknowledged"] - radio["late_bursts"]) > 0:
+        lines.append(f"warning: the radio has not said that it sent {unknown:,} of the bursts")
     return lines
 
 
@@ -150,9 +154,9 @@ def run(args: argparse.Namespace) -> Outcome:
             except RadioError as error:
                 failure = str(error)
 
-    data = report(0 if failure else sender.bursts)
-    data |= {"failure": failure, "frame": frame, "version": __version__}
+    ended = 0 if failure else sender.slots
+    data = report(ended) | {"failure": failure, "frame": frame, "version": __version__}
     if failure:
         print(f"chirpdft tx: {failure}", file=sys.stderr)
     status = 1 if failure else INTERRUPTED if live.interrupted else 0
-    return Outcome(data, _summary(data), status, stdout_taken=args.to == "-")
+    return Outcome(data, _summary(data, ended), status, stdout_taken=args.to == "-")

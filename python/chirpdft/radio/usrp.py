@@ -3,7 +3,9 @@
 
 from __future__ import annotations
 
+import re
 import time
+import warnings
 from collections import Counter
 from collections.abc import Sequence
 from typing import Any
@@ -15,6 +17,8 @@ from .device import LENGTH_TAG, Radio
 from .tuning import Span, Tuning
 
 _LOCK_S = 2.0
+#: The motherboards of real USRPs, such as B205mini, N210r4, USRP2 and ni-n3xx-31F2A1C.
+_MODEL = re.compile(r"usrp|ni-|[bnex]\d{3}(?!\d)", re.IGNORECASE)
 
 
 def _span(values: Any) -> Span:
@@ -54,6 +58,7 @@ class Usrp(Radio):
             else uhd.usrp_source(address, stream)
         )
         self._counter = _EventCounter()
+        self.reports_overflows = is_usrp = self._is_usrp()
         if tuning.clock_source is not None:
             block.set_clock_source(tuning.choose("clock_source", block.get_clock_sources(0)), 0)
             self._wait_for_lock(tuning.clock_source)
@@ -73,9 +78,22 @@ class Usrp(Radio):
         self.bandwidth = block.get_bandwidth(0) or None
         if tuning.lo_offset:
             tuning.check_lo_offset(tuned.actual_rf_freq, self.bandwidth)
+            if not is_usrp:  # uhd-soapysdr reads back a shift even where there is none
+                warnings.warn(
+                    "--lo-offset cannot be checked, since this is no USRP: if it has no digital "
+                    "shift, it is now mistuned by the offset. Open it with soapy:",
+                    stacklevel=1,
+                )
         self._choose_gain(tuning)
         if tuning.time_source is not None:
             self._latch_time(tuning.time_source)
+
+    def _is_usrp(self) -> bool:
+        """With uhd-soapysdr installed, UHD opens other radios too, even for an empty address."""
+        try:
+            return bool(_MODEL.match(self.block.get_usrp_info(0)["mboard_id"]))
+        except RuntimeError:  # it has no serial number
+            return False
 
     def _wait_for_lock(self, source: str) -> None:
         if source == "internal" or "ref_locked" not in self.block.get_mboard_sensor_names(0):
