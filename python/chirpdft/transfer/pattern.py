@@ -38,7 +38,7 @@ class SentBits:
     """The bits on the air for one kind of test frame, as far as the pattern alone sets them."""
 
     def __init__(self, numerology: dict[str, Any], modulation: str, coding: str, length: int):
-        self._frame = _native.Frame(**numerology, modulation=modulation, coding=coding)
+        self._frame = _native.Frame(length, 0, **numerology, modulation=modulation, coding=coding)
         self._constellation = Constellation(modulation)
         self._pilot_spacing = numerology["pilot_spacing"]
         self._length = length - HEADER_BYTES
