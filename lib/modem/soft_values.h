@@ -64,6 +64,9 @@ struct segment {
     /// Chips this far apart carry the same data symbol, so their errors are not independent.
     /// `count` where there is no spreading.
     int repeat;
+    /// Whether the chips have an ideal autocorrelation, so that no tap disturbs the look at
+    /// another.
+    bool orthogonal = false;
 
     double centre() const { return first + (count - 1) / 2.0; }
 };

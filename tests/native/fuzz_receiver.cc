@@ -118,6 +118,12 @@ public:
 
     void run()
     {
+        d_name += "N " + std::to_string(d_sizes.fft_len()) + ", SF " +
+                  std::to_string(d_sizes.configured_shape().sf) + ", prefix " +
+                  std::to_string(d_sizes.cp_len()) + ", pilot spacing " +
+                  std::to_string(d_sizes.pilot_spacing()) + ", " +
+                  waveform::kinds[d_sizes.configured_shape().kind] + ", " + d_config.detector +
+                  ": ";
         signal samples;
         for (size_t bursts = 1 + d_roll.below(3); bursts > 0; --bursts) {
             const signal next = any_burst();

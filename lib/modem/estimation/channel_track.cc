@@ -65,7 +65,7 @@ void channel_track::reset(const std::vector<segment>& segments, int taps)
 void channel_track::subtract_signal(const cfloat* sent, cfloat* residual) const
 {
     for (size_t index = 0; index < d_segments.size(); ++index) {
-        const auto [first, count, repeat] = d_segments[index];
+        const int first = d_segments[index].first, count = d_segments[index].count;
         // Between pilots, all that is known may be the echoes of the segment before.
         const cfloat* known_end = sent + first + count;
         while (known_end > sent + first && known_end[-1] == cfloat{})

@@ -32,6 +32,10 @@ constexpr float least_of_measured_noise = 0.5f;
 /// The leak's size as modelled counts for as much as this many measured terms.
 constexpr float terms_in_model = 4;
 
+/// Until the sweeps converge, the other taps' errors disturb a look too. So no look is trusted more
+/// than this many times as much as its own scatter allows; chance alone seldom goes that far.
+constexpr float scatter_margin = 2;
+
 /// Of the leak as modelled. Spreading can raise it by SF, and Doppler keeps it from cancelling
 /// fully.
 constexpr float least_leak = 0.01f, most_leak = 32;
@@ -176,6 +180,7 @@ void joint_estimator::take_looks(const observation& seen)
     d_energies.resize(size);
     d_leak_shares.resize(size);
     d_crosstalk.resize(size);
+    d_least_factors.resize(size);
     float excess[max_estimated_taps] = {}, evidence[max_estimated_taps] = {};
     tap_sums sums;
     for (size_t index = 0; index < seen.segments.size(); ++index) {
@@ -199,6 +204,9 @@ void joint_estimator::take_looks(const observation& seen)
             // About the terms' mean, which is the tap's error and no part of the noise.
             const float scatter = sums.terms * sums.scatter[l] - std::norm(sums.correlation[l]);
             excess[l] += leak_share * (scatter * per_energy - freedom);
+            d_least_factors[at] = freedom > 0 && !part.orthogonal
+                                      ? scatter * per_energy / (freedom * scatter_margin)
+                                      : 0;
             evidence[l] += freedom * leak_share * leak_share;
         }
     }
@@ -206,10 +214,10 @@ void joint_estimator::take_looks(const observation& seen)
         excess[l] =
             std::clamp(excess[l] / (evidence[l] + terms_in_model), least_leak - 1, most_leak - 1);
     for (size_t first = 0; first < size; first += d_taps)
-        for (int l = 0; l < d_taps; ++l)
-            d_looks.precisions[first + l] =
-                d_energies[first + l] /
-                (1 + excess[l] * d_leak_shares[first + l] + d_crosstalk[first + l]);
+        for (size_t l = 0, at = first; at < first + d_taps; ++l, ++at)
+            d_looks.precisions[at] =
+                d_energies[at] /
+                std::max(1 + excess[l] * d_leak_shares[at] + d_crosstalk[at], d_least_factors[at]);
 }
 
 /// The weighted energy that d_next explains beyond d_track, if the taps are orthogonal.

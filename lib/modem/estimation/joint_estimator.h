@@ -64,7 +64,7 @@ private:
 
     // By segment and tap.
     tap_looks d_looks;
-    std::vector<float> d_energies, d_leak_shares, d_crosstalk;
+    std::vector<float> d_energies, d_leak_shares, d_crosstalk, d_least_factors;
 };
 
 } // namespace gr::chirpdft

@@ -33,7 +33,7 @@ void burst_collector::begin(const burst_info& info, double origin)
     static_cast<burst_info&>(d_burst) = info;
     const frame& plan = d_plan.emplace(d_sizes, info.header);
     d_pilots.begin(plan, plan.payload());
-    d_pilots.put_pilots(plan, plan.header());
+    d_pilots.put_header(plan, info.header);
     d_pilots.put_pilots(plan, plan.payload());
     d_between.resize(plan.pilots().period());
     d_origin = origin;
@@ -99,7 +99,8 @@ void burst_collector::add_to_profile(const cfloat* period, int symbol, int half_
     correlate(period, nullptr, d_pilots.chips().mean() + run.first, {0, run.count, run.repeat},
               d_sizes.taps(), sums);
     for (int l = 0; l < d_sizes.taps(); ++l)
-        d_profile[2 * l + half_chips] += std::norm(sums.correlation[l]) - sums.scatter[l];
+        d_profile[2 * l + half_chips] +=
+            (std::norm(sums.correlation[l]) - sums.scatter[l]) / (sums.energy[l] * sums.energy[l]);
 }
 
 } // namespace gr::chirpdft

@@ -32,7 +32,7 @@ private:
     const numerology& d_sizes;
     front_end& d_front;
     std::optional<frame> d_plan;
-    frame_modulator d_pilots;
+    frame_modulator d_pilots; ///< and the header
     clock_tracker d_clock;
     burst d_burst;
     std::vector<cfloat> d_between;

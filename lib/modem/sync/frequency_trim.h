@@ -12,7 +12,8 @@ namespace gr::chirpdft
 ///
 /// With a[l] and b[l] two looks at tap l through the `pilots`, d chips apart, the frequency is
 ///
-///     arg(sum of conj(a[l]) b[l]) / (2 pi d)   cycles a chip
+///     arg(sum over l of R[l] |R[l]|) / (2 pi d)   cycles a chip, with R[l] = sum of conj(a[l])
+///     b[l]
 ///
 /// The looks are the halves of a symbol where pilots run all through it, and else successive runs.
 void trim_frequency(const frame& plan, const soft_chips& pilots, burst& found);
