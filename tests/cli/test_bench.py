@@ -1,11 +1,46 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+"""Every case of `chirpdft bench` runs, on short inputs. No speed is asserted."""
+
+import math
+
 import command
+import pytest
+from gnuradio.chirpdft.benchmarks import CASES, Effort
+from threadpoolctl import threadpool_limits
+
+LMMSE = ["LMMSE, 3 taps", "LMMSE, 16 taps"]
+NAMES = {
+    "lmmse": LMMSE,
+    "lmmse-scaling": ["LMMSE, 3 taps, N=4096"],
+    "lmmse-peak": LMMSE,
+    "lmmse-quiet": ["LMMSE on silence", "LMMSE on denormals"],
+    "ep": ["ep, 4 users"],
+    "detectors": [f"{d}, {k}" for k in ("1 user", "2 users", "4 users") for d in ("ep", "psp")],
+    "channel": ["Channel block, 3 paths, noise"],
+    "flowgraph": ["modulator, channel, demodulator"],
+    "packet-rx": ["packet_rx, 400-byte packets"] * 2,
+    "packet-rx-noise": ["packet_rx, noise alone"],
+    "packet-rx-quiet": ["packet_rx on silence", "packet_rx on denormals"],
+    "packet-rx-memory": ["Peak memory, process with packet_rx"],
+    "packet-tx": ["packet_tx, 400-byte packets"] * 2,
+    "packet-delay": ["Delay from last sample to PDU"],
+    "ber": ["BER simulation"],
+    "ber-workers": ["BER simulation, 2 workers"],
+}
 
 
-def test_bench_reports_each_case_beside_its_peer():
-    report = command.run_json("bench", "--repeats", 1)
-    names = " ".join(each["name"] for each in report["results"])
-    assert all(word in names for word in ("LMMSE, 3 taps", "LMMSE, 16 taps", "Channel block"))
+@pytest.mark.parametrize("case", CASES)
+def test_each_case_measures_our_code_and_its_peer(case):
+    with threadpool_limits(1):
+        results = list(CASES[case](Effort(repeats=1, scale=0.03)))
+    assert [each.name for each in results] == NAMES[case]
+    assert all(0 < v < math.inf for each in results for v in (each.value, each.peer_value))
+
+
+def test_bench_reports_the_chosen_cases_and_the_machine():
+    report = command.run_json("bench", "--repeats", 1, "--only", "lmmse-scaling", "ep")
+    assert [each["name"] for each in report["results"]] == NAMES["lmmse-scaling"] + NAMES["ep"]
     assert all(
         each["ratio"] == each["value"] / each["peer_value"] > 0 for each in report["results"]
     )
+    assert set(report["machine"]) == {"cpu", "simd", "gnuradio", "numpy", "blas"}

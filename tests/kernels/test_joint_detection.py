@@ -5,7 +5,7 @@ import dense
 import numpy as np
 import pytest
 from gnuradio.chirpdft import KINDS, MODULATIONS, Constellation, Detector, Waveform
-from gnuradio.chirpdft.benchmarks.detectors import dense_ep
+from gnuradio.chirpdft.benchmarks.dense import ep as dense_ep
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 

@@ -1,14 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The cases of `chirpdft bench`. Each takes a number of repeats and yields comparisons."""
+"""The cases of `chirpdft bench`. Each times our code and a peer, and yields `Comparison`s.
+
+A peer is what a user would otherwise run: dense algebra (`dense`), or a stock GNU Radio block.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
 from . import detectors, equalizer, memory, packets, simulator, streams
-from .timing import Comparison, machine
+from .timing import Comparison, Effort, machine
 
-CASES: dict[str, Callable[[int], Iterator[Comparison]]] = {
+CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
     "lmmse": equalizer.beside_dense,
     "lmmse-scaling": equalizer.scaling,
     "lmmse-peak": equalizer.beside_peak,
@@ -27,4 +30,4 @@ CASES: dict[str, Callable[[int], Iterator[Comparison]]] = {
     "ber-workers": simulator.two_workers,
 }
 
-__all__ = ["CASES", "Comparison", "machine"]
+__all__ = ["CASES", "Comparison", "Effort", "machine"]

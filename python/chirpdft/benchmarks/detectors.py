@@ -1,46 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Expectation propagation beside its dense form, and what each detector costs beside LMMSE."""
+"""Speed of the detectors: `ep` against its dense form, and `ep` and `psp` against `lmmse`."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import Channel, Constellation, Detector, Waveform, noise_var
-from .timing import Comparison, Job, median_rates
+from . import dense
+from .dense import Array
+from .timing import Comparison, Effort, Job, median_rates
 
 _EBN0_DB = 13
-Array = NDArray[Any]
-
-
-def dense_ep(
-    a: Array, r: Array, variance: float, points: Array, iterations: int = 8
-) -> tuple[Array, Array]:
-    """The `ep` detector for r = a x + noise, in dense NumPy."""
-    gram, matched = a.conj().T @ a, a.conj().T @ r
-    mean, spread = np.zeros(len(gram), complex), np.ones(len(gram))
-    for _ in range(iterations):
-        inverse = np.linalg.inv(gram + np.diag(variance / spread))
-        error = variance / spread * inverse.diagonal().real
-        look = mean + inverse @ (matched - gram @ mean) / (1 - error)
-        look_variance = spread * error / (1 - error)
-
-        distance = abs(look[:, None] - points) ** 2
-        weights = np.exp((distance.min(1, keepdims=True) - distance) / look_variance[:, None])
-        weights /= weights.sum(1, keepdims=True)
-        joint = weights @ points
-        joint_variance = np.maximum(weights @ abs(points) ** 2 - abs(joint) ** 2, 1e-12)
-        growth = look_variance / (look_variance - joint_variance)
-        useful = (growth > 0) & (joint_variance * growth < 1)
-        mean += 0.5 * useful * (look + (joint - look) * growth - mean)
-        spread += 0.5 * useful * (joint_variance * growth - spread)
-    return look, look_variance
 
 
 def _uplink(wf: Waveform, users: int, symbols: int) -> tuple[Array, Array]:
+    """The sum of all users' received symbols, and each user's taps, without the prefix."""
     rng, variance = np.random.default_rng(0), noise_var(_EBN0_DB)
     heard = []
     for user in range(users):
@@ -58,35 +34,30 @@ def _detecting(wf: Waveform, name: str, users: int, r: Array, taps: Array) -> Jo
     )
 
 
-def beside_dense(repeats: int) -> Iterator[Comparison]:
-    wf, users, few = Waveform(), 4, 3
-    r, taps = _uplink(wf, users, 256)
-    senders = [
-        wf.for_user(user, users).modulate(np.eye(wf.dft_len))[:, wf.cp_len :].T
-        for user in range(users)
-    ]
+def beside_dense(effort: Effort) -> Iterator[Comparison]:
+    wf, users = Waveform(), 4
+    r, taps = _uplink(wf, users, effort.scaled(256))
+    matrix = dense.ChannelMatrix([wf.for_user(k, users) for k in range(users)], taps.shape[-2])
+    points, symbols = Constellation().points, range(effort.scaled(8))
 
-    def dense(i: int) -> Array:
-        a = [
-            sum(tap[:, None] * np.roll(sender, delay, 0) for delay, tap in enumerate(channel))
-            for sender, channel in zip(senders, taps[i], strict=True)
-        ]
-        return dense_ep(np.hstack(a), r[i], noise_var(_EBN0_DB), Constellation().points)[0]
+    def peer(i: int) -> Array:
+        return dense.ep(matrix.of(taps[i]), r[i], noise_var(_EBN0_DB), points)[0]
 
     jobs: list[Job] = [
         _detecting(wf, "ep", users, r, taps),
-        lambda: lambda: len([dense(i) for i in range(few)]),
+        lambda: lambda: len([peer(i) for i in symbols]),
     ]
-    yield Comparison("ep, 4 users", "dense NumPy", "symbols/CPU-s", *median_rates(jobs, repeats))
+    rates = median_rates(jobs, effort.repeats)
+    yield Comparison("ep, 4 users", "dense NumPy", "symbols/CPU-s", *rates)
 
 
-def beside_lmmse(repeats: int) -> Iterator[Comparison]:
+def beside_lmmse(effort: Effort) -> Iterator[Comparison]:
     wf = Waveform()
     names = ("ep", "psp")
     for users in (1, 2, 4):
-        r, taps = _uplink(wf, users, 256)
+        r, taps = _uplink(wf, users, effort.scaled(256))
         base, *rates = median_rates(
-            [_detecting(wf, name, users, r, taps) for name in ("lmmse", *names)], repeats
+            [_detecting(wf, name, users, r, taps) for name in ("lmmse", *names)], effort.repeats
         )
         for name, rate in zip(names, rates, strict=True):
             yield Comparison(

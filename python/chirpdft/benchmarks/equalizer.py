@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The banded LMMSE, with variances, beside the M x M dense solve."""
+"""Speed of the banded LMMSE equaliser, with variances: against a dense solve, and by itself."""
 
 from __future__ import annotations
 
@@ -10,24 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import Channel, Waveform
-from .timing import Comparison, Job, median_rates
+from . import dense
+from .timing import Comparison, Effort, Job, median_rates
 
 _NOISE_VAR = 0.01
 _BATCH = 256
-
-
-def dense_lmmse(
-    chirp: NDArray[Any], dft_len: int, r: NDArray[Any], taps: NDArray[Any], noise_var: float
-) -> tuple[NDArray[Any], NDArray[Any]]:
-    """One symbol, as plain NumPy does it well: form A, then invert A^H A + noise_var I."""
-    n = np.arange(len(r))
-    a = np.zeros((len(r), dft_len), taps.dtype)
-    for delay, tap in enumerate(taps):
-        a[n, (n - delay) % dft_len] += tap * chirp[n - delay]
-    adjoint = a.conj().T
-    inverse = np.linalg.inv(adjoint @ a + noise_var * np.eye(dft_len))
-    error = noise_var * inverse.diagonal().real
-    return inverse @ (adjoint @ r) / (1 - error), error / (1 - error)
 
 
 def _received(wf: Waveform, paths: int, symbols: int) -> tuple[NDArray[Any], NDArray[Any]]:
@@ -37,54 +24,65 @@ def _received(wf: Waveform, paths: int, symbols: int) -> tuple[NDArray[Any], NDA
     return r[..., wf.cp_len :].copy(), taps[..., wf.cp_len :].copy()
 
 
-def _banded(wf: Waveform, r: NDArray[Any], taps: NDArray[Any]) -> Job:
-    return lambda: lambda: sum(len(wf.lmmse(r, taps, _NOISE_VAR)[0]) for _ in range(20))
+def _banded(wf: Waveform, r: NDArray[Any], taps: NDArray[Any], effort: Effort) -> Job:
+    calls = range(effort.scaled(20))
+    return lambda: lambda: sum(len(wf.lmmse(r, taps, _NOISE_VAR)[0]) for _ in calls)
 
 
-def _beside_dense(paths: int, repeats: int) -> Comparison:
+def _beside_dense(paths: int, effort: Effort) -> Comparison:
     wf = Waveform()
     r, taps = _received(wf, paths, _BATCH)
-    chirp = wf.modulate(np.ones(wf.dft_len))[wf.cp_len :]
+    matrix, symbols = dense.ChannelMatrix([wf], paths), range(effort.scaled(_BATCH))
 
-    def dense(i: int) -> tuple[NDArray[Any], NDArray[Any]]:
-        return dense_lmmse(chirp, wf.dft_len, r[i], taps[i], _NOISE_VAR)
+    def peer(i: int) -> tuple[NDArray[Any], NDArray[Any]]:
+        return dense.lmmse(matrix.of(taps[i]), r[i], _NOISE_VAR)
 
-    if not np.allclose(wf.lmmse(r[0], taps[0], _NOISE_VAR), dense(0), atol=1e-3):
+    if not np.allclose(wf.lmmse(r[0], taps[0], _NOISE_VAR), peer(0), atol=1e-3):
         raise RuntimeError("the equaliser and its dense peer disagree")
-    jobs: list[Job] = [_banded(wf, r, taps), lambda: lambda: len([dense(i) for i in range(_BATCH)])]
+    jobs: list[Job] = [
+        _banded(wf, r, taps, effort),
+        lambda: lambda: len([peer(i) for i in symbols]),
+    ]
     return Comparison(
-        f"LMMSE, {paths} taps", "dense NumPy", "symbols/CPU-s", *median_rates(jobs, repeats)
+        f"LMMSE, {paths} taps", "dense NumPy", "symbols/CPU-s", *median_rates(jobs, effort.repeats)
     )
 
 
-def beside_dense(repeats: int) -> Iterator[Comparison]:
+def beside_dense(effort: Effort) -> Iterator[Comparison]:
     for paths in (3, 16):
-        yield _beside_dense(paths, repeats)
+        yield _beside_dense(paths, effort)
 
 
-def scaling(repeats: int) -> Iterator[Comparison]:
+def scaling(effort: Effort) -> Iterator[Comparison]:
+    """The cost is linear in N, so the rate in samples should hardly depend on it."""
     shapes = [Waveform(fft_len=4096, dft_len=1024), Waveform()]
     rates = median_rates(
-        [_banded(wf, *_received(wf, 3, _BATCH * 256 // wf.fft_len)) for wf in shapes], repeats
+        [_banded(wf, *_received(wf, 3, _BATCH * 256 // wf.fft_len), effort) for wf in shapes],
+        effort.repeats,
     )
     samples = (rate * wf.fft_len for rate, wf in zip(rates, shapes, strict=True))
     yield Comparison("LMMSE, 3 taps, N=4096", "itself at N=256", "samples/CPU-s", *samples)
 
 
 def _operations(wf: Waveform, paths: int) -> float:
-    """Floating-point operations in one symbol's products: 8 for a complex one, 4 for half of it."""
+    """Floating-point operations to equalise one symbol.
+
+    A complex multiply-add counts 8, and 4 if only its real part is needed. `terms` is the cost of
+    forming A^H A and A^H r; the two sums are those of factorising the band and of inverting it.
+    """
     terms = wf.fft_len * (6 * paths + 4 * paths + 8 * paths * (paths - 1) / 2 + 8 * paths)
     reach = np.minimum(2 * (paths - 1), np.arange(wf.dft_len))
     pairs = reach * (reach - 1) / 2
     return float(terms + np.sum(8 * pairs + 14 * reach) + np.sum(16 * pairs + 14 * reach))
 
 
-def beside_peak(repeats: int) -> Iterator[Comparison]:
-    """A large matrix product in OpenBLAS is as near the core's peak as real code comes."""
+def beside_peak(effort: Effort) -> Iterator[Comparison]:
+    """Our FLOP rate against that of a large float32 matrix product, the core's practical peak."""
     wf, square = Waveform(), np.ones((1000, 1000), np.float32)
     jobs: list[Job] = [lambda: lambda: 2 * len(square @ square) ** 3]
     peak, *rates = median_rates(
-        jobs + [_banded(wf, *_received(wf, paths, _BATCH)) for paths in (3, 16)], repeats
+        jobs + [_banded(wf, *_received(wf, paths, _BATCH), effort) for paths in (3, 16)],
+        effort.repeats,
     )
     for paths, rate in zip((3, 16), rates, strict=True):
         yield Comparison(
@@ -96,12 +94,14 @@ def beside_peak(repeats: int) -> Iterator[Comparison]:
         )
 
 
-def quiet_input(repeats: int) -> Iterator[Comparison]:
+def quiet_input(effort: Effort) -> Iterator[Comparison]:
+    """Many CPUs are slow on denormal floats. The equaliser must not be, nor on zeros."""
     wf = Waveform()
     r, taps = _received(wf, 3, _BATCH)
     levels = {"silence": 0, "denormals": 1e-39}
     usual, *rates = median_rates(
-        [_banded(wf, r * level, taps * level) for level in (1, *levels.values())], repeats
+        [_banded(wf, r * level, taps * level, effort) for level in (1, *levels.values())],
+        effort.repeats,
     )
     for name, rate in zip(levels, rates, strict=True):
         yield Comparison(f"LMMSE on {name}", "itself on a signal", "symbols/CPU-s", rate, usual)

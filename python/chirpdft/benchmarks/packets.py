@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The packet modem beside the stock OFDM modem: the same packets, over the paper's channel."""
+"""Speed of our modem against the stock OFDM modem, on the same packets and the paper's channel."""
 
 from __future__ import annotations
 
@@ -19,7 +19,7 @@ from .. import Channel, _native, flowgraph, modem
 from .._checks import Complex
 from ..modem import pdu, stock_ofdm
 from .streams import running
-from .timing import Comparison, Job, median_rates
+from .timing import Comparison, Effort, Job, median_rates
 
 _BYTES = 400
 _OURS_EBN0_DB, _STOCK_EBN0_DB = 16, 40
@@ -44,9 +44,9 @@ def _faded(bursts: list[Complex], ebn0_db: float, samples_per_chip: int) -> Comp
 
 
 def _compare_receivers(
-    name: str, ours: Complex, stock: Complex, repeats: int
+    name: str, ours: Complex, stock: Complex, effort: Effort
 ) -> tuple[Comparison, list[int]]:
-    """Also gives the bytes that each delivers."""
+    """Times each receiver on its own samples. Also returns the bytes that each delivered."""
     counters: list[Callable[[], int]] = [int, int]
 
     def run_ours(path: Path) -> Callable[[], float]:
@@ -65,11 +65,14 @@ def _compare_receivers(
         paths = Path(folder, "ours"), Path(folder, "stock")
         ours.tofile(paths[0])
         stock.tofile(paths[1])
-        rates = median_rates([lambda: run_ours(paths[0]), lambda: run_stock(paths[1])], repeats)
+        rates = median_rates(
+            [lambda: run_ours(paths[0]), lambda: run_stock(paths[1])], effort.repeats
+        )
     return Comparison(name, "ofdm_rx", "samples/CPU-s", *rates), [count() for count in counters]
 
 
 def _as_bits(samples: Comparison, bits_a_sample: list[float]) -> Comparison:
+    """The same comparison in payload bits, given each modem's bits per sample."""
     ours, peer = bits_a_sample
     return dataclasses.replace(
         samples,
@@ -79,13 +82,13 @@ def _as_bits(samples: Comparison, bits_a_sample: list[float]) -> Comparison:
     )
 
 
-def receiver(repeats: int) -> Iterator[Comparison]:
+def receiver(effort: Effort) -> Iterator[Comparison]:
     """Each modem gets an Eb/N0 at which it works: the stock one needs far more."""
     inputs = (
-        _faded(modem.transmit(_payloads(300)), _OURS_EBN0_DB, 2),
-        _faded(stock_ofdm.transmit(_payloads(300)), _STOCK_EBN0_DB, 1),
+        _faded(modem.transmit(_payloads(effort.scaled(300))), _OURS_EBN0_DB, 2),
+        _faded(stock_ofdm.transmit(_payloads(effort.scaled(300))), _STOCK_EBN0_DB, 1),
     )
-    result, delivered = _compare_receivers(f"packet_rx, {_BYTES}-byte packets", *inputs, repeats)
+    result, delivered = _compare_receivers(f"packet_rx, {_BYTES}-byte packets", *inputs, effort)
     yield result
     if delivered[1]:
         yield _as_bits(
@@ -93,31 +96,33 @@ def receiver(repeats: int) -> Iterator[Comparison]:
         )
 
 
-def on_noise(repeats: int) -> Iterator[Comparison]:
-    noise = Channel("awgn", noise_var=1).apply(np.zeros(10**7, np.complex64))
-    yield _compare_receivers("packet_rx, noise alone", noise, noise[: 2 * 10**6], repeats)[0]
+def on_noise(effort: Effort) -> Iterator[Comparison]:
+    noise = Channel("awgn", noise_var=1).apply(np.zeros(effort.scaled(10**7), np.complex64))
+    yield _compare_receivers("packet_rx, noise alone", noise, noise[: len(noise) // 5], effort)[0]
 
 
-def quiet_input(repeats: int) -> Iterator[Comparison]:
+def quiet_input(effort: Effort) -> Iterator[Comparison]:
     def on(level: float) -> Job:
         values = (level * np.random.default_rng(0).standard_normal(1 << 18).view(complex)).tolist()
 
         def prepare() -> Callable[[], float]:
             graph = gr.top_block()
             graph.connect(
-                blocks.vector_source_c(values, True), blocks.head(_SIZE, 10**7), _native.packet_rx()
+                blocks.vector_source_c(values, True),
+                blocks.head(_SIZE, effort.scaled(10**7)),
+                _native.packet_rx(),
             )
-            return running(graph, 10**7)
+            return running(graph, effort.scaled(10**7))
 
         return prepare
 
-    usual, *rates = median_rates([on(level) for level in (1, 0, 1e-39)], repeats)
+    usual, *rates = median_rates([on(level) for level in (1, 0, 1e-39)], effort.repeats)
     for name, rate in zip(("silence", "denormals"), rates, strict=True):
         yield Comparison(f"packet_rx on {name}", "itself on noise", "samples/CPU-s", rate, usual)
 
 
-def transmitter(repeats: int) -> Iterator[Comparison]:
-    payloads = _payloads(1000)
+def transmitter(effort: Effort) -> Iterator[Comparison]:
+    payloads = _payloads(effort.scaled(1000))
     lengths = _native.packet_tx().burst_samples(_BYTES), stock_ofdm.burst_samples(_BYTES)
 
     def ours() -> Callable[[], float]:
@@ -138,14 +143,18 @@ def transmitter(repeats: int) -> Iterator[Comparison]:
         f"packet_tx, {_BYTES}-byte packets",
         "ofdm_tx",
         "samples/CPU-s",
-        *median_rates(jobs, repeats),
+        *median_rates(jobs, effort.repeats),
     )
     yield result
     yield _as_bits(result, [8 * _BYTES / length for length in lengths])
 
 
 class _Stepper(flowgraph.GuardedBlock):
-    """Gives one burst at a time, and its last samples only once the rest has been worked on."""
+    """A source that imitates samples arriving in real time.
+
+    It sends most of a burst, pauses for the receiver to catch up, and then sends the last samples
+    and notes the time. The next burst waits until the packet has been `heard`.
+    """
 
     _LAST = 512
 
@@ -168,9 +177,9 @@ class _Stepper(flowgraph.GuardedBlock):
         return len(piece)
 
 
-def delay(repeats: int) -> Iterator[Comparison]:
-    """From a burst's last sample to its PDU in a Python block, beside the burst's own length."""
-    bursts = modem.transmit(_payloads(10 * repeats))
+def delay(effort: Effort) -> Iterator[Comparison]:
+    """Latency from a burst's last sample to its PDU in Python, against the burst's length."""
+    bursts = modem.transmit(_payloads(10 * effort.repeats))
     heard, delays = threading.Event(), list[float]()
     source = _Stepper(_faded(bursts, _OURS_EBN0_DB, 2).reshape(len(bursts), -1), heard)
 

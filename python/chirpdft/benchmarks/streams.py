@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Blocks in running flowgraphs, beside stock blocks. CPU time counts every thread."""
+"""Speed of our blocks in running flowgraphs, against stock blocks. CPU time counts every thread."""
 
 from __future__ import annotations
 
@@ -9,12 +9,14 @@ from typing import Any
 from gnuradio import blocks, channels, gr
 
 from .. import Constellation, Waveform, _native, flowgraph
-from .timing import Comparison, Job, median_rates
+from .timing import Comparison, Effort, Job, median_rates
 
 _SIZE = gr.sizeof_gr_complex
 
 
 def running(graph: gr.top_block, units: float) -> Callable[[], float]:
+    """The function to time: it runs `graph` to its end, and reports `units` as done."""
+
     def work() -> float:
         flowgraph.run(graph)
         return units
@@ -23,7 +25,10 @@ def running(graph: gr.top_block, units: float) -> Callable[[], float]:
 
 
 def _between_nulls(make: Callable[[], Any], samples: int, roomy: bool = False) -> Job:
-    """`roomy` gives the blocks round it large buffers, so that less of the time is theirs."""
+    """Runs the block from `make` between a null source and a null sink.
+
+    `roomy` enlarges the buffers, so that the scheduler takes a smaller share of the time.
+    """
 
     def prepare() -> Callable[[], float]:
         graph, source, head = gr.top_block(), blocks.null_source(_SIZE), blocks.head(_SIZE, samples)
@@ -35,23 +40,31 @@ def _between_nulls(make: Callable[[], Any], samples: int, roomy: bool = False) -
     return prepare
 
 
-def channel(repeats: int) -> Iterator[Comparison]:
-    def stock() -> Any:
-        return channels.selective_fading_model(
-            8, 2000 / 3.84e6, False, 4, 0, [0, 1, 2], [3**-0.5] * 3, 3
-        )
+def stock_channel() -> Any:
+    """The stock fading block, set to do no more work than ours does for the paper's channel.
 
-    ours = _between_nulls(
-        lambda: _native.delay_doppler_channel(noise_var=0.01), 20_000_000, roomy=True
+    That is three paths on three taps, with one sinusoid to a path instead of its usual eight.
+    """
+    return channels.selective_fading_model(
+        1, 2000 / 3.84e6, False, 4, 0, [0, 1, 2], [3**-0.5] * 3, 3
     )
-    rates = median_rates([ours, _between_nulls(stock, 400_000, roomy=True)], repeats)
+
+
+def channel(effort: Effort) -> Iterator[Comparison]:
+    ours = _between_nulls(
+        lambda: _native.delay_doppler_channel(noise_var=0.01), effort.scaled(20_000_000), roomy=True
+    )
+    rates = median_rates(
+        [ours, _between_nulls(stock_channel, effort.scaled(1_000_000), roomy=True)], effort.repeats
+    )
     yield Comparison(
         "Channel block, 3 paths, noise", "selective_fading_model", "samples/CPU-s", *rates
     )
 
 
-def link(repeats: int) -> Iterator[Comparison]:
-    wf, symbols = Waveform(), 40_000
+def link(effort: Effort) -> Iterator[Comparison]:
+    """A whole link, against a flowgraph that does next to nothing: the scheduler's own cost."""
+    wf, symbols = Waveform(), effort.scaled(40_000)
 
     def ours() -> Callable[[], float]:
         fading = _native.delay_doppler_channel(noise_var=0.01, redraw_len=wf.symbol_len)
@@ -69,7 +82,8 @@ def link(repeats: int) -> Iterator[Comparison]:
         return running(graph, symbols * wf.symbol_len)
 
     rates = median_rates(
-        [ours, _between_nulls(lambda: blocks.multiply_const_cc(1j), 30_000_000)], repeats
+        [ours, _between_nulls(lambda: blocks.multiply_const_cc(1j), effort.scaled(30_000_000))],
+        effort.repeats,
     )
     yield Comparison(
         "modulator, channel, demodulator", "null, multiply, head, null", "samples/CPU-s", *rates

@@ -11,7 +11,7 @@ from tqdm import tqdm
 
 from .. import __version__, set_simd_target, simd_target, simd_targets
 from .._checks import integer
-from ..benchmarks import CASES, machine
+from ..benchmarks import CASES, Effort, machine
 from .options.parsing import option
 from .options.quantities import size
 from .output.outcome import Outcome
@@ -25,11 +25,11 @@ def add_options(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    repeats = integer("repeats", args.repeats, 1, 1000)
+    effort = Effort(integer("repeats", args.repeats, 1, 1000))
     set_simd_target(args.simd)
     with threadpool_limits(1):
         names = tqdm(args.only or CASES, leave=False, disable=None)
-        results = [result for name in names for result in CASES[name](repeats)]
+        results = [result for name in names for result in CASES[name](effort)]
     rows = [
         [
             each.name,
