@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 from gnuradio.chirpdft.paper import claims, measure, readings, report, settings
 from gnuradio.chirpdft.paper.table import Table
-from gnuradio.chirpdft.paper.verdict import Check, Claim, Estimate, Verdict
+from gnuradio.chirpdft.paper.verdict import QUICK_NOTE, Check, Claim, Estimate, Verdict
 from gnuradio.chirpdft.simulation import Workers
 from matplotlib import image
 
@@ -35,9 +35,9 @@ def parsed(text):
         return text
 
 
-@pytest.fixture
+@pytest.fixture(scope="module")
 def results(run):
-    """The tables as the CSV files hold them."""
+    """The tables as the CSV files hold them. Tests share these, and change only copies."""
     return {
         path.stem: Table(
             {name: parsed(text) for name, text in row.items()}
@@ -60,6 +60,7 @@ def test_the_report_holds_every_picture_and_verdict_and_needs_no_other_file(run)
     links = [link for link in re.findall(r'(?:src|href)="([^"]*)"', page) if link[0] != "#"]
     embedded = {base64.b64decode(link.removeprefix("data:image/png;base64,")) for link in links}
     assert embedded == {path.read_bytes() for path in folder.glob("*.png")}
+    assert QUICK_NOTE in page[: page.index("<table>")]
     for name, claim in printed["claims"].items():
         section = html.unescape(re.search(f'<section id="{name}">(.*?)</section>', page)[1])
         assert claim["statement"] in section
@@ -148,27 +149,46 @@ def test_one_worker_gives_the_seeds_counts_too(results):
     assert rows == results["fig4b"].where(kind="chirped").rows
 
 
+HOLDS_IF = {
+    "prefix": "the delays are 0 to L - 1",
+    "chirp_rate": "the multiple is coprime with SF",
+    "order_is_paths": "there are at most SF paths",
+}
+
+
+def test_a_claim_with_a_counterexample_says_where_it_holds(run):
+    page = (run[0] / "report.html").read_text(encoding="utf-8")
+    for name, claim in run[1]["claims"].items():
+        if name in HOLDS_IF:
+            assert claim["holds_if"].startswith(HOLDS_IF[name])
+            assert f"it holds if {claim['holds_if']}" in page[: page.index("</table>")]
+        else:
+            assert claim["holds_if"] is None
+
+
+def test_with_no_doppler_the_order_is_the_number_of_combs_that_the_paths_reach(results):
+    for row in results["diversity"].rows:
+        combs = {row["chirp_rate_times_n"] * delay % row["sf"] for delay in range(row["paths"])}
+        assert row["order"] == len(combs)
+
+
 def test_verdicts_of_a_quick_run(run, results):
     verdicts = {name: claim["verdict"] for name, claim in run[1]["claims"].items()}
     assert verdicts == {name: claim.verdict for name, claim in claims.decide(results).items()}
-    assert Verdict.FAILED not in verdicts.values()
+    assert {name for name in verdicts if verdicts[name] == "did not hold"} == set(HOLDS_IF)
     assert verdicts["full_band"] == verdicts["table_chirped"] == "held"
-    for name in (
-        "table_plain",
-        "chirp_rate",
-        "order_is_paths",
-        "papr_is_zero",
-        "prefix",
-        "doppler",
-    ):
+    for name in ("table_plain", "papr_is_zero", "doppler"):
         assert verdicts[name] == "held with a qualification"
     assert verdicts["slope_is_paths"] == "the data cannot decide"
 
 
-def shift(table, column, amount, **where):
-    for row in table.where(**where).rows:
+def decide_shifted(results, table, column, amount, where):
+    """The claims, had some rows of one table come out higher by `amount`."""
+    changed = Table(dict(row) for row in results[table].rows)
+    for row in changed.where(**where).rows:
         for name in {column, f"{column}_low", f"{column}_high"} & set(row):
             row[name] += amount
+    return claims.decide(results | {table: changed})
 
 
 CONTRARY = {
@@ -201,15 +221,22 @@ CONTRARY = {
 
 def test_contrary_data_overturn_each_claim(results):
     assert set(claims.decide(results)) - set(CONTRARY) == {"doppler"}  # arithmetic, with no data
-    for name, (table, column, amount, where) in CONTRARY.items():
-        changed = Table(dict(row) for row in results[table].rows)
-        shift(changed, column, amount, **where)
-        assert claims.decide(results | {table: changed})[name].verdict == Verdict.FAILED, name
+    for name, change in CONTRARY.items():
+        claim = decide_shifted(results, *change)[name]
+        assert (claim.verdict, claim.holds_if) == (Verdict.FAILED, None), name
 
 
-def test_kinder_data_lift_a_qualification(results):
-    shift(results["diversity"], "order", 1, sf=6, chirp_rate_times_n=3)
-    assert claims.decide(results)["chirp_rate"].verdict == Verdict.HELD
+@pytest.mark.parametrize(
+    ("name", "change"),
+    [
+        ("chirp_rate", ("diversity", "order", 1, {"sf": 6, "chirp_rate_times_n": 3})),
+        ("prefix", ("prefix", "error_db", -100, {"first_delay": 1})),
+        ("papr_is_zero", ("oversampled", "papr_db", -20, {"kind": "chirped"})),
+    ],
+)
+def test_kinder_data_lift_a_failure_or_a_qualification(results, name, change):
+    claim = decide_shifted(results, *change)[name]
+    assert (claim.verdict, claim.summary) == (Verdict.HELD, claim.statement)
 
 
 @pytest.mark.parametrize(
@@ -231,5 +258,6 @@ def test_a_verdict_needs_whole_intervals(own, wider, wanted):
 def test_wrong_arguments_are_refused_before_the_work(tmp_path):
     (tmp_path / "fig6b.png").mkdir()
     command.assert_refused("--out", "paper", "--out", tmp_path, timeout=20)
-    command.assert_refused("--workers", "paper", "--out", tmp_path / "new", "--workers", 0)
+    with pytest.raises(ValueError, match=r"^workers"):
+        command.call(f"paper --out {tmp_path / 'new'} --workers 0")
     assert [path.name for path in tmp_path.iterdir()] == ["fig6b.png"]

@@ -13,7 +13,8 @@ from tqdm import tqdm
 from .. import __version__
 from ..paper import claims, figures, report, settings
 from ..paper.experiments import Experiments
-from ..paper.verdict import Check
+from ..paper.verdict import QUICK_NOTE, Check
+from ..simulation import Workers
 from .options.files import check_writable, output_folder
 from .options.parsing import option
 from .options.quantities import count
@@ -49,20 +50,24 @@ def run(args: argparse.Namespace) -> Outcome:
             check_writable({"out": path})
         page.unlink(missing_ok=True)  # or an interrupted run would leave it beside newer data
 
-        results = {}
+        # Local workers draw while the next table is measured. A cluster's cannot reach the folder.
+        local = workers if args.scheduler is None else Workers(1)
+        results, drawings = {}, []
         for name in (bar := tqdm(plan, unit="table", leave=False, disable=None)):
             bar.set_description(name)
             results[name] = plan[name]()
             results[name].write(sheets[name])
             if name in pictures:
-                figures.draw(name, results[name], pictures[name])
+                drawings.append(local.submit(figures.draw, name, results[name], pictures[name]))
+        for drawing in drawings:
+            drawing.result()
 
     decided = claims.decide(results)
     about = f"{'Quick' if args.quick else 'Full'} run, seed {args.seed}, version {__version__}."
     shown = {name: (figures.FIGURES[name][0], path.read_bytes()) for name, path in pictures.items()}
-    page.write_text(report.render(decided, shown, about), encoding="utf-8")
+    page.write_text(report.render(decided, shown, about, args.quick), encoding="utf-8")
 
-    rows = [[claim.verdict.value, claim.statement] for claim in decided.values()]
+    rows = [[claim.verdict.value, claim.summary] for claim in decided.values()]
     data = {
         "report": str(page),
         "quick": args.quick,
@@ -75,8 +80,12 @@ def run(args: argparse.Namespace) -> Outcome:
                 "verdict": claim.verdict.value,
                 "checks": [_plain(check) for check in claim.checks],
                 "wider": [_plain(check) for check in claim.wider],
+                "holds_if": claim.holds_if,
             }
             for name, claim in decided.items()
         },
     }
-    return Outcome(data, f"{table(['Verdict', 'Claim'], rows, left=2)}\n\n{about} Report: {page}")
+    text = [table(["Verdict", "Claim"], rows, left=2), f"{about} Report: {page}"]
+    if args.quick:
+        text.insert(1, QUICK_NOTE)
+    return Outcome(data, "\n\n".join(text))

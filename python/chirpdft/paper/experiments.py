@@ -39,7 +39,7 @@ _BY_FACTOR = [case.but(sf=sf) for case in (CHIRPED, PLAIN) for sf in FACTORS]
 
 
 class Experiments:
-    """A curve that several tables hold is measured once."""
+    """Measures the tables. A curve that appears in several of them is measured only once."""
 
     def __init__(self, effort: Effort, seed: int, workers: Workers) -> None:
         self._effort, self._seed = effort, seed
@@ -47,7 +47,7 @@ class Experiments:
         self._curve = functools.cache(lambda case: measure.ber(case, effort, seed, workers))
 
     def plan(self) -> dict[str, Callable[[], Table]]:
-        """Each table's name, and what fills it."""
+        """For each table's name, the function that measures it."""
         levels = range(0, HIGHEST_EBN0_DB + 1, 5)
         senders = (CHIRPED, PLAIN, *FULL_LOAD)
         return {
@@ -119,7 +119,7 @@ class Experiments:
         )
 
     def _diversity_limits(self) -> Table:
-        """With no Doppler: every whole chirp rate below SF, then more and more paths."""
+        """Diversity order with no Doppler: by chirp rate k/N, and by number of paths."""
         trials = [
             ("rate", small(CHIRPED, sf=sf, fft_len=2 * sf), rate)
             for sf in (4, 6, 8)
@@ -133,7 +133,7 @@ class Experiments:
         )
 
     def _downlink(self) -> Table:
-        """Every comb in use, so that all carry as much as OFDM and AFDM at full load."""
+        """PAPR of the sum of SF users, who together carry as much as OFDM or AFDM at full load."""
         shared = [case.but(sf=sf, users=sf) for case in (CHIRPED, PLAIN) for sf in FACTORS]
         longer = [case.but(fft_len=1024) for case in shared if case.kind == CHIRPED.kind]
         table = self._papr([*shared, *longer, AFDM, OFDM], ["chips", "rrc"])

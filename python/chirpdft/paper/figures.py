@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
@@ -36,7 +37,7 @@ def _curves(table: Table) -> list[tuple[Case, Table]]:
 
 
 def _by_kind(case: Case) -> tuple[str, Style]:
-    """Dashes mark what the paper's main comparison does not have."""
+    """Label and style by waveform. Cases outside the paper's main comparison are dashed."""
     usual = case.receiver == "own" if case.kind == "dft-s-ofdm" else case.sf == 1
     style = plotting.kind_style(case.kind)
     if case.kind == "chirped":  # drawn first, and wide enough to show under curves that tie with it
@@ -277,4 +278,5 @@ def draw(name: str, table: Table, path: Path) -> None:
     title, function = FIGURES[name]
     figure = function(table)
     figure.suptitle(title, fontsize=11)
-    plotting.save(figure, path)
+    # Not savefig(), which walks the whole figure once more to lay it out.
+    FigureCanvasAgg(figure).print_png(path, metadata={"Software": None})

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The measurements: each takes a case and gives rows. None knows which figure it serves."""
+"""The measurements: each takes a `Case`, which is one link, and returns rows for a table."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from .settings import HIGHEST_EBN0_DB, MAX_DOPPLER, PAPR_SHARE, PULSES, SHOWN_EB
 from .table import Row
 
 _Z95 = 1.96
-#: Over the noise: `output_power` resolves no less.
+#: The least ratio of interference to noise that `output_power` can resolve.
 _LEAST_INTERFERENCE = 1e-3
 _PAPR_LEVELS_DB = np.arange(1, 181) / 10
 
@@ -34,7 +34,7 @@ def _with_interval(name: str, value: float, low: float, high: float) -> Row:
 
 
 def ber(case: Case, effort: Effort, seed: int, workers: Workers) -> list[Row]:
-    """Up from 0 dB, to the first point below the lowest BER."""
+    """A BER curve, from 0 dB up to the first point that falls below `effort.lowest_ber`."""
     link, budget = case.link(), effort.budget(case)
     most_bits = budget.max_draws * link.bits_per_user * link.users
     stopping = Stopping(budget.min_errors, most_bits, budget.min_draws)
@@ -61,7 +61,7 @@ def union_bound(case: Case, levels: ArrayLike, effort: Effort, seed: int) -> lis
 
 
 def diversity(case: Case, dopplers: ArrayLike, chirp_rate: float | None = None) -> float:
-    """The mean over the rows of `dopplers`."""
+    """The diversity order, averaged over the rows of `dopplers`."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", WaveformWarning)  # a poor rate is tried on purpose
         waveform = case.waveform(chirp_rate)
@@ -84,7 +84,10 @@ def occupancy(case: Case) -> list[Row]:
 
 
 def prefix_error(case: Case, first_delay: int, seed: int) -> Row:
-    """What the equaliser gets wrong with no noise, behind a prefix of L - 1 samples."""
+    """The equaliser's mean square error with no noise, L paths and a prefix of L - 1 samples.
+
+    The delays start at `first_delay`. Any error above rounding shows that the prefix is too short.
+    """
     waveform = dataclasses.replace(case.waveform(), cp_len=case.paths - 1)
     x = np.exp(2j * np.pi * np.random.default_rng(seed).random((100, waveform.dft_len)))
     channel = Channel(gains=[0] * first_delay + [case.paths**-0.5] * case.paths)
@@ -104,7 +107,7 @@ def _output_power(case: Case, ebn0_db: float, effort: Effort, seed: int) -> anal
 
 
 def power_by_symbol(case: Case, effort: Effort, seed: int) -> list[Row]:
-    """In the first draw of the channel, and over all draws."""
+    """Each data symbol's output powers: in the first channel draw, and averaged over all draws."""
     power = _output_power(case, SHOWN_EBN0_DB, effort, seed)
     return [
         case.columns()
@@ -118,10 +121,14 @@ def power_by_symbol(case: Case, effort: Effort, seed: int) -> list[Row]:
 
 
 def power_summary(case: Case, ebn0_db: float, effort: Effort, seed: int) -> list[Row]:
-    """Over all symbols and draws. Intervals are first-order, with the draws as the trials."""
+    """Output SNR, noise and interference, averaged over data symbols and channel draws.
+
+    The 95% intervals come from the scatter between draws, by the delta method.
+    """
     power = _output_power(case, ebn0_db, effort, seed)
     signal, noise = power.signal.mean(1), power.noise.mean(1)
-    # Signal plus noise is a symbol's own gain, whose square is the signal less the interference.
+    # With W = G H, signal + noise is W[m, m], the gain of data symbol m. `signal` is that gain
+    # squared plus the interference from the other data symbols.
     interference = (power.signal - (power.signal + power.noise) ** 2).mean(1)
     interference = np.maximum(interference, _LEAST_INTERFERENCE * noise)
 
@@ -143,7 +150,7 @@ def power_summary(case: Case, ebn0_db: float, effort: Effort, seed: int) -> list
 
 
 def _quantile(name: str, values: ArrayLike, share: float) -> Row:
-    """The value that `share` of `values` exceed, between the order statistics that bound it."""
+    """The value that a `share` of `values` exceed, with a 95% interval from order statistics."""
     falling = np.sort(values)[::-1]
     count = len(falling)
     most, least = np.searchsorted(special.bdtr(np.arange(count), count, share), [0.975, 0.025])
@@ -152,7 +159,7 @@ def _quantile(name: str, values: ArrayLike, share: float) -> Row:
 
 
 def papr(case: Case, pulse: str, symbols: int, seed: int) -> list[Row]:
-    """The share of symbols above each level. Every row repeats the quoted PAPR."""
+    """The CCDF of the PAPR, a row for each level. All rows also hold the PAPR at `PAPR_SHARE`."""
     values = analysis.papr_db(
         case.waveform(), symbols, case.modulation, **PULSES[pulse], users=case.users, seed=seed
     )

@@ -22,7 +22,10 @@ def value(table: Table, case: Case, column: str, **where: Any) -> Estimate:
 
 
 def crossing(levels: NDArray[Any], rates: NDArray[Any], ber: float) -> float:
-    """Where a curve, straight between its points on a log scale, first falls to `ber`."""
+    """The Eb/N0 at which a curve first falls to `ber`, interpolated on a log scale.
+
+    It is +inf if the curve never gets there, and -inf if it starts there or below.
+    """
     below = np.flatnonzero(rates <= ber)
     if not below.size or not below[0]:
         return -math.inf if below.size else math.inf
@@ -38,12 +41,12 @@ def ebn0_for(table: Table, case: Case, ber: float) -> Estimate:
 
 
 def lead(table: Table, case: Case, rival: Case, ber: float) -> Estimate:
-    """How many dB less `case` needs."""
+    """How much less Eb/N0, in dB, `case` needs than `rival` to reach `ber`."""
     return ebn0_for(table, rival, ber) - ebn0_for(table, case, ber)
 
 
 def slope(table: Table, case: Case, upper: float, lower: float) -> Estimate:
-    """Decades of BER in 10 dB, between two BERs."""
+    """Decades of BER per 10 dB, between two BERs. At high SNR this tends to the diversity order."""
     gap = ebn0_for(table, case, lower) - ebn0_for(table, case, upper)
     fall = 10 * math.log10(upper / lower)
     best, low, high = (fall / db if db > 0 else math.inf for db in (gap.value, gap.high, gap.low))

@@ -9,8 +9,8 @@ from collections.abc import Iterable, Mapping
 
 from ..simulation.link import SUBCARRIER_SPACING
 from . import settings
-from .claims import BER
-from .verdict import RULE, Check, Claim
+from .claims.checks import BER
+from .verdict import QUICK_NOTE, RULE, Check, Claim
 
 _STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 62rem; margin: auto; padding: 1rem;
@@ -61,6 +61,8 @@ def _check_rows(heading: str, checks: Iterable[Check]) -> list[_Markup]:
 def _section(name: str, claim: Claim) -> _Markup:
     rows = _check_rows("The claim itself", claim.checks)
     rows += _check_rows("Its wider reading", claim.wider)
+    if claim.scope:
+        rows += _check_rows(f"If {claim.scope.condition}", claim.scope.checks)
     return _tag(
         "section",
         _tag("h3", claim.statement, " ", _badge(claim)),
@@ -98,11 +100,16 @@ def _method() -> list[str]:
     ]
 
 
-def render(claims: Mapping[str, Claim], pictures: Mapping[str, tuple[str, bytes]], run: str) -> str:
+def render(
+    claims: Mapping[str, Claim],
+    pictures: Mapping[str, tuple[str, bytes]],
+    run: str,
+    quick: bool = False,
+) -> str:
     """`pictures` holds each table's title and PNG; `run` says how the results were made."""
     title = "Chirped DFT-s-OFDM: the paper's claims, measured"
     summary = [
-        _row("td", _tag("a", claim.statement, href=f"#{name}"), _badge(claim))
+        _row("td", _tag("a", claim.summary, href=f"#{name}"), _badge(claim))
         for name, claim in claims.items()
     ]
 
@@ -129,6 +136,7 @@ def render(claims: Mapping[str, Claim], pictures: Mapping[str, tuple[str, bytes]
         "body",
         _tag("h1", title),
         _tag("p", f"Liu, Guan, González G. and Yanikomeroglu, arXiv 2408.06796. {run}"),
+        *([_tag("p", _tag("strong", QUICK_NOTE))] if quick else []),
         _tag("table", _row("th", "Claim", "Verdict"), *summary),
         _tag("h2", "Method"),
         _tag("ul", *(_tag("li", text) for text in _method())),

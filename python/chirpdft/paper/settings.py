@@ -16,7 +16,7 @@ MAX_DOPPLER = 2000.0
 SPEED_KMH = 500
 PATHS = 3
 HIGHEST_EBN0_DB = 30
-#: Of the figures that show output powers at one Eb/N0.
+#: The Eb/N0 of the figures that show output powers at a single level.
 SHOWN_EBN0_DB = 10
 #: A quoted PAPR is the one that this share of symbols exceeds.
 PAPR_SHARE = 1e-3
@@ -66,7 +66,7 @@ class Case:
 
     @property
     def label(self) -> str:
-        """With what any comparison must state: the receiver of DFT-s-OFDM, and the load."""
+        """The waveform's name, its spectral efficiency and, for DFT-s-OFDM, its receiver."""
         receiver = f"{self.receiver} subcarriers, " if self.kind == "dft-s-ofdm" else ""
         return f"{TITLES[self.kind]} ({receiver}{self.bits_per_sample:.3g} bit/sample)"
 
@@ -88,13 +88,13 @@ FACTORS = (2, 4, 8, 16)
 
 
 def small(case: Case, **changes: Any) -> Case:
-    """At the size of the paper's ML analysis."""
+    """`case` as in the paper's ML analysis: N = 8, BPSK and the ML detector."""
     return case.but(**{"fft_len": 8, "modulation": "bpsk", "detector": "ml", **changes})
 
 
 @dataclasses.dataclass(frozen=True)
 class Budget:
-    """Of a BER curve: its spacing, and when each of its points ends."""
+    """A BER curve's step in Eb/N0, and the stopping rule for each of its points."""
 
     step_db: float
     min_errors: int
@@ -104,12 +104,15 @@ class Budget:
 
 @dataclasses.dataclass(frozen=True)
 class Effort:
-    """Counts, never seconds, so that a seed gives the same results on any number of workers."""
+    """How much a run measures.
+
+    The limits are counts, never times, so a seed gives the same results on any number of workers.
+    """
 
     #: A curve ends at its first point below this BER.
     lowest_ber: float
     usual: Budget
-    #: A draw with N = 8 is cheap and holds few bits; one that is oversampled is dear.
+    #: A draw with N = 8 is cheap and holds few bits; an oversampled one is costly.
     small: Budget
     uplink: Budget
     oversampled: Budget

@@ -12,7 +12,12 @@ RULE = (
     "A check passes if its whole 95% interval lies in the stated range, fails if none of it does, "
     "and is otherwise open. A claim did not hold if a check of the claim itself fails. It held "
     "with a qualification if those pass and a check of its wider reading fails. It held if every "
-    "check passes. Otherwise the data cannot decide it."
+    "check passes. Otherwise the data cannot decide it. For a claim that the paper makes for all "
+    "cases, any case is a check of the claim itself, so one counterexample is enough."
+)
+QUICK_NOTE = (
+    "A quick run has wide intervals and short curves, so it leaves some claims undecided. The "
+    "full run, without --quick, decides the rest."
 )
 
 
@@ -25,7 +30,7 @@ class Verdict(enum.StrEnum):
 
 @dataclasses.dataclass(frozen=True)
 class Estimate:
-    """A value and its interval. What lies beyond the measured range is infinite."""
+    """A value and its 95% interval. A value or limit beyond the measured range is infinite."""
 
     value: float
     low: float
@@ -36,7 +41,7 @@ class Estimate:
         return cls(float(value), float(value), float(value))
 
     def __sub__(self, other: Estimate) -> Estimate:
-        """The widest interval, which is safe however the two are correlated."""
+        """The difference, with the worst-case interval: valid however the two are correlated."""
         return Estimate(self.value - other.value, self.low - other.high, self.high - other.low)
 
     def text(self, unit: str) -> str:
@@ -50,6 +55,8 @@ class Estimate:
 
 @dataclasses.dataclass(frozen=True)
 class Check:
+    """A measured `estimate`, and the range from `least` to `most` in which it should lie."""
+
     what: str
     estimate: Estimate
     least: float = -math.inf
@@ -58,7 +65,7 @@ class Check:
 
     @property
     def passed(self) -> bool | None:
-        """None if it is open."""
+        """True if the whole interval is in the range, False if none of it is, else None (open)."""
         if self.least <= self.estimate.low and self.estimate.high <= self.most:
             return True
         return False if self.estimate.high < self.least or self.estimate.low > self.most else None
@@ -79,14 +86,44 @@ class Check:
 
 
 @dataclasses.dataclass(frozen=True)
+class Scope:
+    """Where a claim that fails in general does hold, and the checks that show it."""
+
+    #: Completes the sentence "It holds if ...".
+    condition: str
+    checks: Sequence[Check]
+
+
+@dataclasses.dataclass(frozen=True)
 class Claim:
-    """`checks` test it on the paper's own terms; `wider`, as a reader might well take it."""
+    """One statement of the paper's, and the evidence on it.
+
+    table: the figure under which the report shows it, if any.
+    checks: test the statement as the paper makes it.
+    wider: test what a reader might also take it to mean, though the paper does not say so.
+    scope: the narrower statement to offer if this one fails.
+    """
 
     statement: str
     table: str | None
     checks: Sequence[Check]
     wider: Sequence[Check] = ()
     note: str = ""
+    scope: Scope | None = None
+
+    @property
+    def holds_if(self) -> str | None:
+        """For a claim that did not hold, the condition under which the data show that it does."""
+        if self.verdict is not Verdict.FAILED or self.scope is None:
+            return None
+        return self.scope.condition if all(check.passed for check in self.scope.checks) else None
+
+    @property
+    def summary(self) -> str:
+        """The statement, followed by its correction if it has one."""
+        if self.holds_if is None:
+            return self.statement
+        return f"{self.statement} Not as stated: it holds if {self.holds_if}."
 
     @property
     def verdict(self) -> Verdict:
