@@ -16,9 +16,13 @@ from ._checks import Complex, as_array
 
 
 class Channel:
-    """The kernel of `delay_doppler_channel`, with the same keyword parameters.
+    """The `delay_doppler_channel` block on arrays, with the same keyword parameters.
 
-    It is one endless stream: each row of a batch follows the last, and so does each call.
+    The channel keeps its state: it treats the rows of a batch, and successive calls, as one
+    continuous stream. So the end of one row echoes into the start of the next.
+
+    num_taps: the length of the impulse response, in samples.
+    latency: the samples by which every path is delayed to keep fractional delays causal.
     """
 
     def __init__(self, model: str | None = None, **parameters: Any) -> None:
@@ -28,22 +32,23 @@ class Channel:
         self.latency: int = self._kernel.latency()
 
     def apply(self, samples: ArrayLike) -> Complex:
-        """(..., n) samples in, and as received out."""
+        """Pass samples, (..., n), through the channel and add its noise."""
         samples = as_array("samples", samples, np.complex64, 1)
         return self._apply(samples, None)
 
     def apply_with_taps(self, samples: ArrayLike) -> tuple[Complex, Complex]:
-        """The same, and the true taps, (..., num_taps, n)."""
+        """As `apply`, but also return the true taps at every sample, (..., num_taps, n)."""
         samples = as_array("samples", samples, np.complex64, 1)
         taps = np.empty((*samples.shape[:-1], self.num_taps, samples.shape[-1]), np.complex64)
         return self._apply(samples, taps), taps
 
     def seek(self, sample: int) -> None:
-        """Jump to a sample of the run, with silence before it."""
+        """Go on from this sample index of the fading and noise, as if the input so far were 0."""
         with self._lock:
             self._kernel.seek(sample)
 
     def set_noise_var(self, noise_var: float) -> None:
+        """Set the variance of one complex noise sample."""
         with self._lock:
             self._kernel.set_noise_var(noise_var)
 
@@ -53,6 +58,7 @@ class Channel:
             self._kernel.set_max_doppler(max_doppler)
 
     def set_dopplers(self, dopplers: Sequence[float]) -> None:
+        """Set each path's Doppler shift, in Hz, with no jump in phase."""
         with self._lock:
             self._kernel.set_dopplers(dopplers)
 

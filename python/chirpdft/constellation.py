@@ -13,7 +13,7 @@ from ._checks import Bits, Complex, Real, as_array
 class Constellation:
     """A Gray-coded constellation of unit mean power: one of `MODULATIONS`.
 
-    `points[label]` is the symbol whose bits, first bit highest, spell `label`.
+    `points[label]` is the point for the bits of `label`, taken most significant bit first.
     """
 
     def __init__(self, modulation: str = "qpsk") -> None:
@@ -29,7 +29,7 @@ class Constellation:
         return Constellation, (self.modulation,)
 
     def map(self, bits: ArrayLike) -> Complex:
-        """(..., n * bits_per_symbol) zeros and ones to (..., n) symbols."""
+        """Turn zeros and ones, (..., n * bits_per_symbol), into data symbols, (..., n)."""
         if not (isinstance(bits, np.ndarray) and bits.dtype == np.uint8 and bits.ndim):
             bits = as_array("bits", bits, np.float32, 1)
         if not ((bits == 0) | (bits == 1)).all():
@@ -45,7 +45,10 @@ class Constellation:
         return symbols
 
     def soft_bits(self, symbols: ArrayLike, var: ArrayLike = 1.0) -> Real:
-        """Max-log ratios ln P(1) / P(0), given each symbol's error variance. Always finite."""
+        """Each bit's LLR, ln(P(1) / P(0)), in the max-log approximation. Always finite.
+
+        `var` is the error variance of each data symbol, as the equaliser gives it.
+        """
         symbols = np.ascontiguousarray(as_array("symbols", symbols, np.complex64, 1))
         var = as_array("var", var, np.float32)
         if (var < 0).any():

@@ -17,16 +17,21 @@ from ._kernels import Kernels, WaveformWarning
 
 @dataclasses.dataclass(frozen=True)
 class Waveform:
-    """A waveform and its numerology. Leading axes of every array are a batch.
+    """A waveform and its numerology: the transmitter, and the LMMSE receiver, on arrays.
+
+    Methods work on the last axis of an array, and treat any axes before it as a batch.
 
     kind: one of `KINDS`.
-    fft_len, dft_len: N samples carry M data symbols; M divides N.
-    cp_len: samples in the prefix.
-    chirp_rate: for "chirped", c_r in exp(j pi c_r n^2); 1 / N by default.
-    comb_offset: which of the N / M interleaved combs carries the data.
-    receiver: "own" subcarriers (the default for "dft-s-ofdm") or "all".
-    c1, c2: for "afdm", its chirps; 3 / (2 N) and 1 / (pi N^2) by default.
-    doppler_bins: for "otfs"; by default the grid is as near square as M allows.
+    fft_len, dft_len: a symbol of N = fft_len samples carries M = dft_len data symbols.
+        M must divide N, and N / M is the spreading factor, SF.
+    cp_len: the length of the cyclic prefix, in samples.
+    chirp_rate: for "chirped", c_r in the chirp exp(j pi c_r n^2); 1 / N by default.
+    comb_offset: the data are on subcarriers comb_offset, comb_offset + SF, and so on.
+    receiver: the subcarriers that the equaliser uses: "own" for the M of its comb (the default
+        for "dft-s-ofdm"), or "all" N.
+    c1, c2: for "afdm", its two chirp rates; 3 / (2 N) and 1 / (pi N^2) by default.
+    doppler_bins: for "otfs", the size of the delay-Doppler grid along Doppler. By default the
+        grid is as near square as M allows.
     """
 
     kind: str = "chirped"
@@ -65,16 +70,20 @@ class Waveform:
 
     @property
     def symbol_len(self) -> int:
+        """Samples in a symbol, with its prefix."""
         return self.cp_len + self.fft_len
 
     def for_user(self, user: int, users: int) -> Waveform:
-        """The waveform of one of `users`, whose combs are spread evenly from this one's."""
+        """This waveform on the comb of user number `user`, when `users` share the band.
+
+        User 0 keeps this waveform's comb, and the others are spaced evenly after it.
+        """
         users = integer("users", users, 1, self.sf)
         shape = self._kernels.shape.for_user(integer("user", user, 0, users - 1), users)
         return dataclasses.replace(self, comb_offset=shape.parameters()["comb_offset"])
 
     def modulate(self, x: ArrayLike) -> Complex:
-        """(..., M) data symbols to (..., cp_len + N) samples."""
+        """Turn data symbols, (..., M), into samples with their prefix, (..., cp_len + N)."""
         x = as_rows("x", x, self.dft_len, "dft_len")
         samples = np.empty((*x.shape[:-1], self.symbol_len), np.complex64)
         kernel = self._kernels.get(_native.Transmitter)
@@ -84,11 +93,16 @@ class Waveform:
     def lmmse(
         self, r: ArrayLike, taps: ArrayLike, noise_var: ArrayLike, unbiased: bool = True
     ) -> tuple[Complex, Real]:
-        """The exact LMMSE estimate of x and each symbol's error variance, both (..., M).
+        """Equalise: return the exact LMMSE estimate of x and its error variances, both (..., M).
 
-        r is (..., N), without the prefix, and r[n] = sum over l of taps[l, n] s[n - l] + noise.
-        taps is (..., T, N); the batch axes of r, taps and noise_var broadcast.
-        `unbiased=False` gives the paper's estimate and its mean square error.
-        A symbol of which nothing is known comes out as 0, with variance 1e20 (or error 1).
+        r: the received samples without the prefix, (..., N).
+        taps: the channel's T taps at each of those samples, (..., T, N). With s the samples sent,
+            r[n] = sum over l of taps[l, n] s[n - l] + noise.
+        noise_var: the variance of one complex noise sample.
+        unbiased: scale each estimate so that it is x plus an error, as a demapper expects. False
+            gives the paper's estimate, which is shrunk towards 0, and its mean square error.
+
+        The batch axes of r, taps and noise_var broadcast. A data symbol of which nothing is known
+        comes out as 0, with a variance of 1e20 (or, if biased, a mean square error of 1).
         """
         return self._kernels.detect(r, taps, noise_var, unbiased=flag("unbiased", unbiased))

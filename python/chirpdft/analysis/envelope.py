@@ -27,12 +27,14 @@ def papr_db(
     users: int = 1,
     seed: int = 0,
 ) -> Real:
-    """Each of `symbols` random symbols' peak power over its mean power, without the prefix.
+    """The PAPR, in dB, of each of `symbols` random symbols, leaving out the prefix.
 
-    oversampling, rolloff: samples a chip, and the root-raised-cosine pulse that makes them,
-        applied cyclically. A roll-off of 0 is ideal interpolation.
-    users: the symbol is the sum of this many users', each on its comb, as in a downlink.
-    One seed gives the same data at every oversampling and roll-off.
+    oversampling: samples per chip. Above 1 the chips are pulse-shaped, which shows the peaks
+        between them.
+    rolloff: of the root-raised-cosine pulse, which is applied cyclically to each symbol.
+        0 is ideal (sinc) interpolation.
+    users: each symbol is the sum of this many users' symbols, on separate combs, as in a downlink.
+    seed: fixes the data, which are the same at every oversampling and roll-off.
     """
     instance("waveform", waveform, Waveform)
     points = Constellation(modulation).points

@@ -1,9 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Signal and noise after the paper's LMMSE equaliser G, for each data symbol.
 
-With W = G H, which is Hermitian, the signal power is diag(W^2), the noise power is diag(W - W^2),
-and the kernel's mean square error is diag(I - W). The derivative of that error with respect to
-ln(noise_var) is the noise power, so three runs of the banded solver stand in for G itself.
+The equaliser's output is W x + G noise, where H is the channel and W = G H is Hermitian. Then
+
+    signal power       = diag(W^2)
+    noise power        = diag(W - W^2)
+    mean square error  = diag(I - W)
+
+The banded solver gives only the last of these. But its derivative with respect to ln(noise_var)
+is the noise power, and the three add up to 1. So three solves, at neighbouring values of
+noise_var, give both powers without forming G.
 """
 
 from __future__ import annotations
@@ -16,7 +22,8 @@ from numpy.typing import ArrayLike, NDArray
 from .._checks import as_rows, instance, number
 from ..waveform import Waveform
 
-#: In ln(noise_var). It balances the error of a central difference against single precision.
+#: The step in ln(noise_var) of the central difference. A larger step has more truncation error,
+#: and a smaller one more rounding error.
 _STEP = 0.05
 
 
@@ -30,19 +37,22 @@ class OutputPower:
 
     @property
     def snr_by_symbol(self) -> NDArray[np.float64]:
-        """(M,): the ratio of the means over draws. 0 for a symbol that never arrives."""
+        """(M,): mean signal over mean noise, across draws. 0 if a data symbol is never received."""
         return self.signal.mean(0) / np.maximum(self.noise.mean(0), np.finfo(float).tiny)
 
     @property
     def snr(self) -> float:
-        """The ratio of the means over draws and symbols."""
+        """Mean signal over mean noise, across draws and data symbols. Not in dB."""
         return float(self.signal.mean() / max(self.noise.mean(), np.finfo(float).tiny))
 
 
 def output_power(waveform: Waveform, taps: ArrayLike, noise_var: float) -> OutputPower:
-    """The powers for `taps`, (..., T, N) as for `Waveform.lmmse`, whose leading axes are draws.
+    """The signal and noise powers at the equaliser's output, for each draw of a channel.
 
-    The taps' mean power over `noise_var` must be from -10 to 40 dB: beyond, single precision fails.
+    `taps` is (..., T, N), as for `Waveform.lmmse`, and its leading axes are the draws.
+
+    The channel's mean power gain over `noise_var` must be from -10 to 40 dB: outside that range,
+    single precision is not accurate enough.
     """
     length = instance("waveform", waveform, Waveform).fft_len
     taps = as_rows("taps", taps, length, "fft_len", ndim=2)

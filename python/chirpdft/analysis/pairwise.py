@@ -1,8 +1,10 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Error events of the ML detector on L equal Rayleigh paths, at delays of 0 to L - 1 samples.
+"""Pairwise error analysis of the ML detector: error probability, union bound and diversity order.
 
-An event is a difference e between the data sent and the data decided. Column l of E is what the
-receiver sees of e through path l alone. All that follows comes from the eigenvalues of E^H E.
+The channel has L Rayleigh paths of equal mean power, at delays of 0 to L - 1 samples. An error
+event is a difference e between the data sent and the data decided. Let column l of the matrix E be
+what the receiver would get if e were sent through path l alone. The event's probability depends
+only on the eigenvalues of E^H E, and its diversity order is the number that are not zero.
 
 `dopplers` holds each path's shift in Hz, and `samp_rate` defaults to 15 kHz a subcarrier.
 """
@@ -24,9 +26,10 @@ from ..waveform import Waveform
 Floats = NDArray[np.float64]
 Complexes = NDArray[np.complex128]
 
-#: Of an event's energy. The kernels' single precision leaves eigenvalues near 1e-14.
+#: An eigenvalue below this fraction of the event's energy counts as zero. Rounding in the
+#: single-precision kernels turns a true zero into about 1e-14.
 _SMALLEST_EIGENVALUE = 1e-10
-#: In multiplications, roughly: the most takes some ten seconds.
+#: Larger problems are refused. The unit is about one multiplication; this many take some 10 s.
 _MOST_WORK = 2e9
 _WORK_OF_AN_EVENT, _WORK_OF_A_DRAW = 300, 5e4
 _VALUES_IN_CHUNK = 1 << 18
@@ -40,7 +43,7 @@ def pairwise_error_probability(
     modulation: str = "qpsk",
     samp_rate: float | None = None,
 ) -> Floats:
-    """The paper's approximate chance that x - `difference` fits better than the x that was sent.
+    """The probability that ML prefers x - `difference` to the x sent, as the paper approximates it.
 
     `difference` is (M,). The result has the shape of `ebn0_db`, and is the mean over any leading
     axes of `dopplers`, (..., L).
@@ -66,8 +69,9 @@ def union_bound(
     modulation: str = "qpsk",
     samp_rate: float | None = None,
 ) -> Floats:
-    """The bound on the ML detector's BER: each event's probability times its share of wrong bits.
+    """The union bound on the ML detector's BER.
 
+    It sums, over all error events, the event's probability times the share of bits it gets wrong.
     The result has the shape of `ebn0_db`, and is the mean over any leading axes of `dopplers`.
     """
     shifts = _shifts(waveform, dopplers, samp_rate)
@@ -87,7 +91,7 @@ def diversity_order(
     modulation: str = "qpsk",
     samp_rate: float | None = None,
 ) -> NDArray[np.int64]:
-    """The least rank of E over all events: `dopplers` (..., L) to orders (...)."""
+    """The least rank of E over all error events: one order for each row of `dopplers`, (..., L)."""
     shifts = _shifts(waveform, dopplers, samp_rate)
     events = _Events(waveform, Constellation(modulation), shifts, levels=0)
     orders = [
@@ -98,7 +102,11 @@ def diversity_order(
 
 
 class _Events:
-    """Every non-zero difference, once: far fewer than the pairs of data that give them."""
+    """Enumerates the error events.
+
+    Many pairs of data vectors have the same difference, so each difference is visited once and
+    weighted by how often it occurs.
+    """
 
     def __init__(
         self, waveform: Waveform, constellation: Constellation, shifts: Floats, levels: int
@@ -107,7 +115,7 @@ class _Events:
         pairs = np.subtract.outer(points, points).ravel()
         flipped = [(a ^ b).bit_count() for a, b in np.ndindex(len(points), len(points))]
         _, first, group = np.unique(pairs.round(4), return_index=True, return_inverse=True)
-        order = np.argsort(first)  # the first pair is alike, so event 0 is the one with no error
+        order = np.argsort(first)  # difference 0 comes first, so event 0 is "no error"
         counts = np.bincount(group)
         self._steps = pairs[first][order]
         self._shares = counts[order] / len(points)
@@ -139,7 +147,7 @@ class _Events:
 
 
 def _gram(waveform: Waveform, rows: ArrayLike, shifts: Floats) -> Complexes:
-    """Inner products, [row, path, row, path], of what the receiver sees of rows of data."""
+    """Inner products, [row, path, row, path], of each row of data as received over each path."""
     sent, length = waveform.modulate(rows), waveform.fft_len
     times = np.arange(length)
     delayed = sent[:, waveform.cp_len + times - np.arange(len(shifts))[:, None]]
@@ -158,7 +166,10 @@ def _eigenvalues(theta: Complexes, energy: Floats) -> Floats:
 
 
 def _probability(eigenvalues: Floats, snr: Floats) -> Floats:
-    """(events, L) and (levels,) to (events, levels), with Q(x) taken as two exponentials."""
+    """Pairwise error probabilities, (events, levels), from eigenvalues (events, L) and SNRs.
+
+    It is the mean over Rayleigh fading of Q(x) ~ exp(-x^2 / 2) / 12 + exp(-2 x^2 / 3) / 4.
+    """
     by_path = eigenvalues[:, None] * snr[:, None] / eigenvalues.shape[1]
     return (1 / (1 + by_path / 4)).prod(-1) / 12 + (1 / (1 + by_path / 3)).prod(-1) / 4
 
@@ -171,7 +182,7 @@ def _snr(ebn0_db: ArrayLike, constellation: Constellation) -> Floats:
 
 
 def _shifts(waveform: Waveform, dopplers: ArrayLike, samp_rate: float | None) -> Floats:
-    """In cycles a sample."""
+    """The Doppler shifts, checked, and converted from Hz to cycles per sample."""
     rate = instance("waveform", waveform, Waveform).fft_len * SUBCARRIER_SPACING
     if samp_rate is not None:
         rate = number("samp_rate", samp_rate, 1e-3, 1e11)
