@@ -10,7 +10,15 @@ import re
 import command
 import numpy as np
 import pytest
-from gnuradio.chirpdft.paper import claims, measure, readings, report, settings
+from gnuradio.chirpdft.paper import (
+    claims,
+    experiments,
+    figures,
+    measure,
+    readings,
+    report,
+    settings,
+)
 from gnuradio.chirpdft.paper.table import Table
 from gnuradio.chirpdft.paper.verdict import QUICK_NOTE, Check, Claim, Estimate, Verdict
 from gnuradio.chirpdft.simulation import Workers
@@ -164,6 +172,17 @@ def test_a_claim_with_a_counterexample_says_where_it_holds(run):
             assert f"it holds if {claim['holds_if']}" in page[: page.index("</table>")]
         else:
             assert claim["holds_if"] is None
+
+
+@pytest.mark.parametrize("flag", ["--quick", ""])
+def test_only_a_quick_run_defers_to_the_full_one(results, flag, tmp_path, monkeypatch):
+    plan = {name: lambda table=table: table for name, table in results.items()}
+    monkeypatch.setattr(experiments.Experiments, "plan", lambda _: plan)
+    monkeypatch.setattr(figures, "draw", lambda name, table, path: path.touch())
+    outcome, _ = command.call(f"paper {flag} --workers 1 --out {tmp_path}")
+    for text in (outcome.text, (tmp_path / "report.html").read_text(encoding="utf-8")):
+        assert (QUICK_NOTE in text) == bool(flag)
+        assert all(f"it holds if {condition}" in text for condition in HOLDS_IF.values())
 
 
 def test_with_no_doppler_the_order_is_the_number_of_combs_that_the_paths_reach(results):
