@@ -18,8 +18,8 @@ namespace gr::chirpdft
 /// Storage is by columns of `pitch` slots: the diagonal, `width` entries below it, and the
 /// column's element of A^H r.
 struct band_layout {
-    /// A row of terms, one for each transmit time j: what `later_user` sent at j + lag, against
-    /// what `user` sent at j.
+    /// One product in A^H A, with a value for each transmit time j: the correlation between the
+    /// received copies of `later_user`'s chip j + lag and `user`'s chip j.
     struct term {
         int lag, later_user, user;
     };

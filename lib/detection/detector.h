@@ -53,8 +53,8 @@ std::unique_ptr<detector> make_ml(const waveform& shape, const detector_config& 
 /// Decisions are hard, as ML's.
 std::unique_ptr<detector> make_psp(const waveform& shape, const detector_config& config);
 
-/// Expectation propagation: `iterations` LMMSE solves. Its output is soft: for each data symbol,
-/// an unbiased look at it that leaves out its own prior, and that look's variance.
+/// Expectation propagation: `iterations` LMMSE solves. For each data symbol it gives the extrinsic
+/// estimate (unbiased, and without that symbol's own prior) and its variance.
 std::unique_ptr<detector> make_ep(const waveform& shape, const detector_config& config);
 
 } // namespace gr::chirpdft

@@ -93,8 +93,9 @@ private:
                 variance};
     }
 
-    /// Divides the look out of the posterior. Where that gives no useful Gaussian, or the look is
-    /// not a number, the old prior stays; so does the caller's, `given`, of a known value.
+    /// The next prior is the posterior divided by the look: 1 / v = 1 / v_posterior - 1 / v_look.
+    /// The old prior stays if v is not positive, is too large or is NaN, and for a value `given` as
+    /// known.
     void update_prior(const gaussian& look, const gaussian* given, gaussian& prior) const
     {
         const gaussian joint = posterior(given ? with_evidence(look, *given) : look);

@@ -45,7 +45,8 @@ protected:
     /// From d_band, fills d_estimate and d_variance, in the order of the output, for `count` lanes.
     virtual void solve(rvec noise, size_t count, bool want_variance) = 0;
 
-    /// The last word on `count` values in the caller's rows.
+    /// Post-processes `count` estimates in the caller's rows. By default it erases the unknown
+    /// ones.
     virtual void finish(cfloat* x, float* v, size_t count)
     {
         for (size_t i = 0; i < count; i += lanes) {
