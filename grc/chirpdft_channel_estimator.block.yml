@@ -44,6 +44,13 @@ parameters:
   dtype: int
   default: '4'
   hide: ${ 'part' if passes == 4 else 'none' }
+- id: detector
+  label: Detector
+  dtype: string
+  default: lmmse
+  options: [lmmse, ml, psp, ep]
+  option_labels: [LMMSE, Exhaustive ML, Per-survivor, Expectation propagation]
+  hide: ${ 'part' if detector == 'lmmse' else 'none' }
 
 inputs:
 - label: chips
@@ -70,6 +77,7 @@ asserts:
 - ${ max_doppler is None or max_doppler >= 0 }
 - ${ max_doppler is None or max_doppler <= 0.3 * samp_rate / samples_per_chip / (fft_len + cp_len) }
 - ${ 1 <= passes <= 16 }
+- ${ detector in ('lmmse', 'ml', 'psp', 'ep') }
 
 templates:
   imports: from gnuradio import chirpdft
@@ -84,6 +92,7 @@ templates:
         pilot_spacing=${pilot_spacing},
         max_doppler=${max_doppler},
         passes=${passes},
+        detector=${detector},
     )
 
 documentation: >-
@@ -132,5 +141,10 @@ documentation: >-
 
   Passes: the most attempts at one packet, from 1 to 16. The first estimates the channel from
   pilots; while the CRC fails, each other takes the last one's decisions as pilots too.
+
+
+  Detector: the equaliser inside those attempts. LMMSE is the fastest.
+  Expectation propagation and Per-survivor can gain where the channel has more paths than N / M.
+  Exhaustive ML gives way to Per-survivor above 20 bits a symbol.
 
 file_format: 1

@@ -44,6 +44,13 @@ parameters:
   dtype: int
   default: '4'
   hide: ${ 'part' if passes == 4 else 'none' }
+- id: detector
+  label: Detector
+  dtype: string
+  default: lmmse
+  options: [lmmse, ml, psp, ep]
+  option_labels: [LMMSE, Exhaustive ML, Per-survivor, Expectation propagation]
+  hide: ${ 'part' if detector == 'lmmse' else 'none' }
 
 inputs:
 - label: in
@@ -62,6 +69,9 @@ outputs:
 - id: channel
   domain: message
   optional: true
+- id: bursts
+  domain: message
+  optional: true
 
 asserts:
 - ${ 1 <= samp_rate <= 1e11 }
@@ -77,6 +87,7 @@ asserts:
 - ${ max_doppler is None or max_doppler >= 0 }
 - ${ max_doppler is None or max_doppler <= 0.3 * samp_rate / samples_per_chip / (fft_len + cp_len) }
 - ${ 1 <= passes <= 16 }
+- ${ detector in ('lmmse', 'ml', 'psp', 'ep') }
 
 templates:
   imports: from gnuradio import chirpdft
@@ -91,6 +102,7 @@ templates:
         pilot_spacing=${pilot_spacing},
         max_doppler=${max_doppler},
         passes=${passes},
+        detector=${detector},
     )
 
 documentation: >-
@@ -102,6 +114,10 @@ documentation: >-
   For both, symbols gives the equalised payload without its pilots, and channel gives Prefix
   Length gains for each header and payload symbol. The metadata includes sequence, snr_db,
   freq_offset, doppler_spread and evm.
+
+
+  The bursts port gives all of that in one PDU for each burst with a good header. Its vector is the
+  payload, and its metadata also has crc_ok, symbols, channel and num_taps.
 
 
   A Function Probe can read the counters detected, header_ok and packets_ok.
@@ -139,5 +155,10 @@ documentation: >-
 
   Passes: the most attempts at one packet, from 1 to 16. The first estimates the channel from
   pilots; while the CRC fails, each other takes the last one's decisions as pilots too.
+
+
+  Detector: the payload's equaliser. LMMSE is the fastest.
+  Expectation propagation and Per-survivor can gain where the channel has more paths than N / M.
+  Exhaustive ML gives way to Per-survivor above 20 bits a symbol.
 
 file_format: 1

@@ -23,13 +23,14 @@ FILES = {
 UNUSED = {
     "modulator": {"receiver"},
     "lmmse_equalizer": {"c1", "c2", "doppler_bins"},
-    "burst_sync": {"passes"},
+    "burst_sync": {"passes", "detector"},
     "stream_tx": {"queue_len"},
 }
 GRC_ONLY = {"state_port", "constellation"}
 CHANNEL = "delay_doppler_channel"
 MODEM = ["packet_tx", "packet_rx", "burst_sync", "channel_estimator", "packet_decoder"]
 MODEM += ["stream_tx", "stream_rx"]
+TAKE_A_DETECTOR = ["demodulator", "lmmse_equalizer", "packet_rx", "stream_rx", "channel_estimator"]
 
 
 def passed(block):
@@ -102,7 +103,7 @@ def test_typed_values_reach_the_constructor_and_size_the_ports(place, name):
     if name in MODEM:
         values |= {"samp_rate": 5e6, "samples_per_chip": 3, "fft_len": 96, "dft_len": 24}
         values |= {"pilot_spacing": 6, "max_doppler": 900, "passes": 2, "coding": "3/4"}
-        values |= {"amplitude": 0.5, "len_tag_key": "burst_len", "queue_len": 9}
+        values |= {"amplitude": 0.5, "len_tag_key": "burst_len", "queue_len": 9, "detector": "ep"}
         values |= {"tail_len": 30, "idle": "zeros", "packet_bytes": 77, "flush_after": 0.5}
     known = constructor_defaults(name).keys() - UNUSED.get(name, ())
     values = {k: v for k, v in values.items() if k in known}
@@ -121,6 +122,7 @@ def test_typed_values_reach_the_constructor_and_size_the_ports(place, name):
         ("demodulator", "kind", chirpdft.KINDS),
         ("lmmse_equalizer", "kind", ["chirped", "dft-s-ofdm"]),
         (CHANNEL, "model", chirpdft.CHANNEL_MODELS),
+        *((name, "detector", chirpdft.DETECTORS) for name in TAKE_A_DETECTOR),
         ("packet_tx", "modulation", chirpdft.MODULATIONS),
         ("packet_tx", "coding", [f'"{coding}"' for coding in chirpdft.CODINGS]),
         ("stream_tx", "modulation", chirpdft.MODULATIONS),
@@ -292,6 +294,7 @@ MODEM_LIMITS = [
     ({"max_doppler": 4235}, {"max_doppler": 4236}),
     ({"passes": 1}, {"passes": 0}),
     ({"passes": 16}, {"passes": 17}),
+    ({"detector": "'psp'"}, {"detector": "'zf'"}),
 ]
 
 

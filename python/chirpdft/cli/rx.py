@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import __version__
+from .. import DETECTORS, __version__
 from .._checks import Complex
 from ..radio import Radio, is_radio, open_radio
 from ..recordings import Reader, convert, open_writer
@@ -57,6 +57,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     doppler = "the largest to expect, in Hz [2/15 of a subcarrier: 2000]"
     option(parser, "--max-doppler", None, doppler, type=quantity)
     option(parser, "--passes", 4, "the most attempts at one packet", type=size)
+    option(parser, "--detector", "lmmse", "for the payload", choices=DETECTORS)
     parser.add_argument("--swap-iq", action="store_true", help="undo a mirrored spectrum")
     option(parser, "--record", None, "x.sigmf-meta or a raw file for what is heard [none]")
     option(parser, "--estimates", None, "a .npy file for the channel estimates [none]", type=Path)
@@ -104,7 +105,8 @@ def run(args: argparse.Namespace) -> Outcome:
             reader = stack.enter_context(open_source(args, args.source))
         with adopt_numerology(args, reader.modem if reader else None):
             numerology = read_numerology(args)
-            modem = {**numerology, "max_doppler": args.max_doppler, "passes": args.passes}
+            own = {name: getattr(args, name) for name in ("max_doppler", "passes", "detector")}
+            modem = {**numerology, **own}
             receiver = Receiver(modem, args.duration, timeout, args.swap_iq)
         if is_radio(args.source):
             source, meter, centre, setup = _open_radio(args, numerology["samp_rate"])

@@ -13,7 +13,7 @@ from ... import _native, flowgraph
 from ..._checks import Complex, number
 from ...radio import Radio, RadioError
 from ...recordings import Writer
-from .bursts import PORTS, Burst, BurstCollector
+from .bursts import Burst, BurstSink
 from .chunk_source import ChunkSource
 from .monitor import Monitor
 from .tracker import Tracker
@@ -65,15 +65,15 @@ class Receiver:
             for observer in (tracker.add, *observers):
                 observer(burst)
 
-        meter, collector = tracker.meter, BurstCollector(handle)
+        meter, sink = tracker.meter, BurstSink(handle)
         monitor = Monitor(
             tracker,
             writer,
             self._limit,
-            lambda: collector.backlog() > _MOST_WAITING,
+            lambda: sink.backlog() > _MOST_WAITING,
             self._swap_iq,
         )
-        guarded = [monitor, collector]
+        guarded = [monitor, sink]
         if isinstance(source, Radio):
             block = source.block
             block.set_min_output_buffer(0, _RADIO_BUFFER)
@@ -82,8 +82,7 @@ class Receiver:
             guarded.append(block := ChunkSource(source))
         graph = gr.top_block("rx")
         graph.connect(block, monitor, self._packet_rx)
-        for port in PORTS:
-            graph.msg_connect(self._packet_rx, port, collector, port)
+        graph.msg_connect(self._packet_rx, "bursts", sink, "bursts")
         samples, moved_at = 0, time.monotonic()
 
         def stalled() -> bool:
@@ -109,7 +108,7 @@ class Receiver:
                 self.failure = "the radio failed: it has stopped giving samples"
         else:
             flowgraph.run(graph, guarded, stalled)
-        collector.drain()
+        sink.drain()
         if self.failure:
             flowgraph.raise_first_error(guarded)
             self.ended_by = "failure"
