@@ -1,21 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Running `chirpdft` as a user does."""
 
+import functools
 import json
 import re
 import subprocess
 import sys
 import warnings
 
+import warm
 from gnuradio.chirpdft import cli
 
+#: The command in a new interpreter. `warm_prefix()` starts sooner, with the limits in warm.py.
 PREFIX = [sys.executable, "-m", "gnuradio.chirpdft"]
+warm_prefix = functools.cache(warm.start)
 
 
 def run(*args, status=0, timeout=240, **options):
     options.setdefault("text", True)
     done = subprocess.run(
-        [*PREFIX, *map(str, args)], capture_output=True, timeout=timeout, **options
+        [*warm_prefix(), *map(str, args)], capture_output=True, timeout=timeout, **options
     )
     assert done.returncode == status, done.stderr
     return done
@@ -67,7 +71,10 @@ runpy.run_module("gnuradio.chirpdft", run_name="__main__")
 def peak_megabytes(*args):
     """From the process itself: getrusage() starts from the size of the parent."""
     done = subprocess.run(
-        [sys.executable, "-c", _REPORT_PEAK, *map(str, args)], capture_output=True, text=True
+        [sys.executable, "-c", _REPORT_PEAK, *map(str, args)],
+        capture_output=True,
+        text=True,
+        timeout=240,
     )
     assert done.returncode == 0, done.stderr
     return int(re.search(r"VmHWM:\s*(\d+)", done.stderr)[1]) / 1024

@@ -1,12 +1,28 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import os
 import signal
 
 import numpy as np
 import pytest
+import threadpoolctl
 from gnuradio import chirpdft
 
 # A shell starts background jobs with SIGINT ignored, which the commands under test would inherit.
 signal.signal(signal.SIGINT, signal.default_int_handler)
+
+# The cores are shared out by file, and BLAS threads that wait for a busy core only spin.
+threadpoolctl.threadpool_limits(1)
+
+
+def pytest_xdist_auto_num_workers(config):
+    """One more than the cores, since tests of radios, signals and clusters mostly wait.
+
+    A single file, or a run that shows its output, needs none.
+    """
+    files = {name.partition("::")[0] for name in config.args}
+    if config.option.capture == "no" or (len(files) == 1 and os.path.isfile(*files)):
+        return 0
+    return min(len(os.sched_getaffinity(0)) + 1, 8)
 
 
 @pytest.fixture(autouse=True, scope="session")

@@ -35,7 +35,9 @@ class Examples:
 
     def __init__(self, folder):
         self.folder = folder
-        self._scripts = {}
+        # GRC takes seconds to read the block files into its cache, so all folders share one.
+        (cache := folder.parent / "examples_cache").mkdir(exist_ok=True)
+        (folder / ".cache").symlink_to(cache)
 
     def call(self, *command, status=0):
         """Runs a command to its end; one that hangs is killed and fails the test."""
@@ -55,16 +57,16 @@ class Examples:
         assert done.returncode == status, done.stdout + done.stderr
         return done
 
-    def compile(self, name):
-        """The script that grcc makes of examples/NAME.grc, whose id must be NAME too."""
-        if name not in self._scripts:
-            self.call("grcc", "-o", self.folder, EXAMPLES / f"{name}.grc")
-            self._scripts[name] = self.folder / f"{name}.py"
-        return self._scripts[name]
+    def compile(self, *names):
+        """Runs grcc once, on examples/NAME.grc for each name, whose id must be NAME too."""
+        self.call("grcc", "-o", self.folder, *(EXAMPLES / f"{name}.grc" for name in names))
+
+    def script(self, name):
+        return self.folder / f"{name}.py"
 
     def run(self, name, *arguments, status=0):
         """Runs a flowgraph that ends by itself."""
-        return self.call(sys.executable, self.compile(name), *arguments, status=status)
+        return self.call(sys.executable, self.script(name), *arguments, status=status)
 
     def watch(self, name, probes=(), count=1, **settings):
         """Runs a flowgraph's main(), and returns {"read": {block: items}, PROBE: values, ...}.
@@ -75,7 +77,7 @@ class Examples:
         """
         report = self.folder / "report.json"
         report.unlink(missing_ok=True)
-        request = json.dumps([str(self.compile(name)), str(report), probes, count, settings])
+        request = json.dumps([str(self.script(name)), str(report), probes, count, settings])
         self.call(sys.executable, __file__, request)
         return json.loads(report.read_text())
 

@@ -6,11 +6,12 @@ import os
 import pty
 import signal
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pytest
 import sigmf
-from command import PREFIX, assert_refused, peak_megabytes, run, run_json
+from command import assert_refused, call, peak_megabytes, run, run_json, warm_prefix
 from gnuradio.chirpdft import modem
 
 DATA = np.random.default_rng(5).bytes(5000)
@@ -30,7 +31,7 @@ def recording(tmp_path_factory):
 
 
 def start(*args, **options):
-    return subprocess.Popen([*PREFIX, *map(str, args)], **options)
+    return subprocess.Popen([*warm_prefix(), *map(str, args)], **options)
 
 
 def test_a_recording_validates_and_marks_each_burst(recording):
@@ -91,6 +92,14 @@ def test_a_test_at_500_km_h_is_scored_saved_and_drawn(tmp_path):
     assert "Channel of burst 49" in (tmp_path / "capture.svg").read_text()
 
 
+def test_a_better_detector_makes_fewer_raw_errors_where_paths_outnumber_the_spreading():
+    call("tx --packets 20 --sf 1 --channel paper --paths 6 --to faded.sigmf")
+    call("channel --from faded.sigmf --channel awgn --snr 10 --to noisy.sigmf")
+    lmmse, ep = (call(f"rx noisy.sigmf {option}")[0].data for option in ("", "--detector ep"))
+    assert (lmmse["modem"]["detector"], ep["modem"]["detector"]) == ("lmmse", "ep")
+    assert ep["test"]["raw_ber"] < 0.9 * lmmse["test"]["raw_ber"]
+
+
 def test_an_empty_source_says_so_and_leaves_the_output_alone(tmp_path):
     options = ["--from", "-", "--output", "in", "--plot", "empty.png"]
     assert run_json("rx", *options, input="", status=1)["diagnosis"] == "no_samples"
@@ -118,9 +127,9 @@ def test_memory_does_not_grow_with_the_length():
     def peaks(packets):
         os.mkfifo(air := f"air{packets}")
         frame = ["--packets", packets, "--packet-bytes", 4000, "--modulation", "64qam"]
-        with start("tx", *frame, "--to", air, stdout=subprocess.DEVNULL):
-            receiver = peak_megabytes("rx", "--from", air)
-        return np.array([peak_megabytes("tx", *frame, "--to", os.devnull), receiver])
+        ends = [["tx", *frame, "--to", air], ["rx", "--from", air]]
+        with ThreadPoolExecutor(2) as pool:
+            return np.array(list(pool.map(lambda args: peak_megabytes(*args), ends)))
 
     assert max(peaks(200) - peaks(30)) < 25  # the difference is 150 MB of samples
 
@@ -158,6 +167,7 @@ def test_no_input_is_overwritten(tmp_path, recording):
         ("--gain is only for a radio", ["tx", "--gain", 3]),
         ("--packets is only for a test", ["tx", "in", "--packets", 3]),
         ("--sf is 3", ["rx", "--sf", 3]),
+        ("invalid choice: 'zf'", ["rx", "--detector", "zf"]),
         ("--duration is -1", ["rx", "--duration", -1]),
     ],
 )

@@ -18,7 +18,10 @@ from grc_tools import EXAMPLES, Examples
 
 @pytest.fixture(scope="module")
 def examples(tmp_path_factory):
-    return Examples(tmp_path_factory.mktemp("examples"))
+    """All but those for a USRP, which tests/radio has."""
+    made = Examples(tmp_path_factory.mktemp("examples"))
+    made.compile(*(path.stem for path in EXAMPLES.glob("*.grc") if "usrp" not in path.stem))
+    return made
 
 
 def three_branch_ber(ebn0_db):
@@ -124,15 +127,14 @@ def chat(ports):
     print(json.dumps([line.decode() for line in heard]))
 
 
-def call_beside(examples, name, function, argument):
-    """Calls the function where it can import the example, and returns the JSON that it prints."""
-    examples.compile(name)
+def call_beside(examples, function, argument):
+    """Calls the function where it can import the examples, and returns the JSON that it prints."""
     program = f"{inspect.getsource(function)}\n{function.__name__}({argument})"
     return json.loads(examples.call(sys.executable, "-c", program).stdout.splitlines()[-1])
 
 
 def test_each_line_of_the_chat_arrives_before_the_next_is_sent(examples):
-    heard = call_beside(examples, "udp_chat", chat, free_ports(2))
+    heard = call_beside(examples, chat, free_ports(2))
     assert heard == ["hello\n", "x" * 1000, "bye\n"]
 
 
@@ -205,7 +207,7 @@ def watch_loopback(sliders):
 
 
 def loopback(examples, **sliders):
-    return call_beside(examples, "modem_loopback", watch_loopback, sliders)
+    return call_beside(examples, watch_loopback, sliders)
 
 
 def test_loopback_delivers_every_packet_and_fills_the_gaps(examples):

@@ -13,12 +13,16 @@ import sys
 import time
 from pathlib import Path
 
+import matplotlib
 import pytest
+import warm
 from command import PREFIX
 
 SOURCE = Path(__file__).with_name("loopback_radio.cc")
 NO_NETWORK = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
 TIMEOUT_S = 240
+#: A failed driver can hang a process as it exits, which only a new interpreter shows.
+FAULTS = {"absent", "die", "fail_setup", "hang", "stall", "unplug"}
 
 
 def _await(condition):
@@ -28,17 +32,22 @@ def _await(condition):
         time.sleep(0.01)
 
 
+def _environment(home, plugins):
+    return {k: v for k, v in os.environ.items() if not k.startswith("XDG_")} | {
+        "HOME": str(home),
+        "MPLCONFIGDIR": matplotlib.get_cachedir(),  # a new list of fonts takes seconds
+        "QT_QPA_PLATFORM": "offscreen",
+        "SOAPY_SDR_ROOT": str(plugins),
+        "SOAPY_SDR_PLUGIN_PATH": str(plugins),
+    }
+
+
 class Bench:
     """Runs commands in one folder, with the loopback device as the only radio plug-in."""
 
-    def __init__(self, folder, plugins, stack):
-        self.folder, self._stack = folder, stack
-        self._environment = {k: v for k, v in os.environ.items() if not k.startswith("XDG_")} | {
-            "HOME": str(folder),
-            "QT_QPA_PLATFORM": "offscreen",
-            "SOAPY_SDR_ROOT": str(plugins),
-            "SOAPY_SDR_PLUGIN_PATH": str(plugins),
-        }
+    def __init__(self, folder, plugins, prefix, stack):
+        self.folder, self._prefix, self._stack = folder, prefix, stack
+        self._environment = _environment(folder, plugins)
 
     def spawn(self, *command):
         process = subprocess.Popen(
@@ -59,11 +68,12 @@ class Bench:
         address = ",".join(f"{key}={value}" for key, value in device.items())
         return f"uhd:type=soapy,{address}" if driver == "uhd" else f"soapy:{address}"
 
-    def start(self, command, driver, *options, freq="2.4G", **device):
-        """`chirpdft tx` or `rx`. The keywords are the loopback device's arguments."""
+    def start(self, command, driver, *options, freq="2.4G", cold=False, **device):
+        """`chirpdft tx` or `rx`, forked unless `cold`. `device` is for the loopback device."""
         name = self.name(command, driver, **device)
         place = ["--to" if command == "tx" else "--from", name] + ["--freq", freq] * bool(freq)
-        return self.spawn(*PREFIX, command, *place, *options, "--json")
+        prefix = PREFIX if cold or FAULTS & device.keys() else self._prefix
+        return self.spawn(*prefix, command, *place, *options, "--json")
 
     def wait(self, process, status=0):
         out, errors = process.communicate(timeout=TIMEOUT_S)
@@ -119,10 +129,16 @@ def plugins():
     return folder
 
 
+@pytest.fixture(scope="session")
+def warm_without_network(tmp_path_factory, plugins):
+    """A forked command is in its server's namespace, so radios need a server of their own."""
+    return warm.start(*NO_NETWORK, env=_environment(tmp_path_factory.mktemp("home"), plugins))
+
+
 @pytest.fixture
-def bench(tmp_path, plugins):
+def bench(tmp_path, plugins, warm_without_network):
     with contextlib.ExitStack() as stack:
-        yield Bench(tmp_path, plugins, stack)
+        yield Bench(tmp_path, plugins, warm_without_network, stack)
 
 
 @pytest.fixture(params=["uhd", "soapy"])

@@ -34,8 +34,8 @@ def test_a_megabyte_arrives_byte_for_byte(bench, driver, rng):
     (bench.folder / "in").write_bytes(data)
     os.mkfifo(bench.folder / "air")
     frame = {"uhd": [], "soapy": ["--modulation", "16qam", "--coding", "3/4"]}[driver]
-    receiver = bench.start("rx", driver, "--output", "out", "--timeout", 200)
-    sent = bench.run("tx", driver, "in", *frame)
+    receiver = bench.start("rx", driver, "--output", "out", "--timeout", 200, cold=True)
+    sent = bench.run("tx", driver, "in", *frame, cold=True)
     heard = bench.report(receiver)
     assert (bench.folder / "out").read_bytes() == data
     assert sent["bursts"] == heard["packets_ok"] == 3907

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio.chirpdft import modem
-from grc_tools import EXAMPLES, Examples
+from grc_tools import Examples
 
 NAMES = ["usrp_tx", "usrp_rx", "usrp_transceiver"]
 ADDRESS = "type=soapy,driver=loopback,air=air,log=radio.log"
@@ -18,9 +18,9 @@ ADDRESS = "type=soapy,driver=loopback,air=air,log=radio.log"
 @pytest.fixture(scope="module")
 def scripts(tmp_path_factory):
     """Compiling opens no radio."""
-    folder = tmp_path_factory.mktemp("scripts")
-    Examples(folder).call("grcc", "-o", folder, *(EXAMPLES / f"{name}.grc" for name in NAMES))
-    return {name: folder / f"{name}.py" for name in NAMES}
+    examples = Examples(tmp_path_factory.mktemp("scripts"))
+    examples.compile(*NAMES)
+    return {name: examples.script(name) for name in NAMES}
 
 
 def watch(bench, script):

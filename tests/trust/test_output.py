@@ -16,8 +16,9 @@ LOOPBACK = ["loopback", "--input", __file__]
 
 def assert_one_line(words, args, **options):
     options.setdefault("stdout", subprocess.DEVNULL)
+    prefix = command.PREFIX if "preexec_fn" in options else command.warm_prefix()
     done = subprocess.run(
-        [*command.PREFIX, *args], stderr=subprocess.PIPE, text=True, timeout=240, **options
+        [*prefix, *args], stderr=subprocess.PIPE, text=True, timeout=240, **options
     )
     assert done.returncode == 1, done.stderr
     (line,) = done.stderr.splitlines()
