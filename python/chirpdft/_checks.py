@@ -56,6 +56,29 @@ def as_variances(name: str, value: ArrayLike) -> Real:
     return array
 
 
+def as_finite(name: str, value: ArrayLike) -> Complex:
+    array = as_array(name, value, np.complex64)
+    if not np.isfinite(array).all():
+        raise ValueError(f"{name} holds NaN or infinity, in single precision: it must be finite")
+    return array
+
+
+def as_soft(name: str, value: Any, shape: tuple[int, ...] | None = None) -> tuple[Complex, Real]:
+    """A pair of finite means, of `shape` if that is given, and variances that broadcast to them."""
+    if not (isinstance(value, tuple | list) and len(value) == 2):
+        raise TypeError(f"{name} is {value!r:.60}: it must be a pair, (mean, variance)")
+    lead = f"{name}: " if name else ""
+    mean, variance = as_finite(f"{lead}mean", value[0]), as_variances(f"{lead}variance", value[1])
+    if shape is not None and mean.shape != shape:
+        raise ValueError(f"{lead}mean has shape {mean.shape}: it must be {shape}")
+    try:
+        return mean, np.broadcast_to(variance, mean.shape)
+    except ValueError:
+        raise ValueError(
+            f"{lead}variance has shape {variance.shape}: it must broadcast to {mean.shape}"
+        ) from None
+
+
 def number(name: str, value: Any, low: float = -math.inf, high: float = math.inf) -> float:
     """A finite real number within bounds."""
     if not isinstance(value, numbers.Real):

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _native
-from ._checks import Complex, Real, as_rows, as_variances
+from ._checks import Complex, Real, as_rows, as_soft, as_variances
 
 MAX_TAPS = 64
 
@@ -45,6 +45,7 @@ class Kernels(threading.local):
         antennas: int | None = None,
         users: int | None = None,
         with_variance: bool = True,
+        prior: Any = None,
         **config: Any,
     ) -> tuple[Complex, Real]:
         """Arrays have an axis for antennas, and one for users, only where these are given."""
@@ -64,7 +65,11 @@ class Kernels(threading.local):
             "taps": (*by_antenna, *by_user, num_taps, fft_len),
             "noise_var": (),
         }
-        batch, (r, taps, noise_var) = _one_batch_axis(inner, r, taps, noise_var)
+        known: tuple[Any, ...] = ()
+        if prior is not None:
+            known = as_soft("prior", prior)
+            inner |= dict.fromkeys(("prior: mean", "prior: variance"), (*by_user, dft_len))
+        batch, (r, taps, noise_var, *flat) = _one_batch_axis(inner, r, taps, noise_var, *known)
         counts = {"antennas": antennas or 1, "users": users or 1}
         estimate = np.empty((*batch, *by_user, dft_len), np.complex64)
         variance = np.empty(estimate.shape if with_variance else 0, np.float32)
@@ -74,7 +79,7 @@ class Kernels(threading.local):
             noise_var,
             estimate,
             variance if with_variance else None,
-            None,
+            tuple(map(np.ascontiguousarray, flat)) or None,
         )
         return estimate, variance
 

@@ -48,9 +48,20 @@ class Detector:
         given = {name: value for name, value in self._config.items() if value is not None}
         _native.Detector(self._kernels.shape, num_taps=1, **given)  # refuses now, not at first use
 
-    def estimate(self, r: ArrayLike, taps: ArrayLike, noise_var: ArrayLike) -> tuple[Complex, Real]:
-        """Unbiased estimates of the data symbols, and their error variances."""
-        return self._kernels.detect(r, taps, noise_var, **self._config)
+    def estimate(
+        self,
+        r: ArrayLike,
+        taps: ArrayLike,
+        noise_var: ArrayLike,
+        prior: tuple[ArrayLike, ArrayLike] | None = None,
+    ) -> tuple[Complex, Real]:
+        """Unbiased estimates of the data symbols, and their error variances.
+
+        `prior` is the (mean, variance) of each data symbol beforehand, shaped as the results.
+        Variance 0 marks a known value, which need not be a constellation point. With a prior, every
+        detector's output is soft and extrinsic: each estimate uses all the priors but its own.
+        """
+        return self._kernels.detect(r, taps, noise_var, prior=prior, **self._config)
 
     def hard_bits(self, r: ArrayLike, taps: ArrayLike, noise_var: ArrayLike) -> Bits:
         """The decided bits. For PSK this is faster than `estimate`: the bias does not matter."""
