@@ -4,10 +4,12 @@ import pytest
 from matplotlib import image
 
 
-def test_per_compares_the_three_receivers(tmp_path):
+def test_per_compares_the_receivers_and_the_bound(tmp_path):
     options = "--channel", "awgn", "--ebn0", "0,8,30", "--packets", 60, "--plot", tmp_path / "a.png"
-    report = command.run_json("per", "--receivers", "packet_rx", "genie", "ofdm_rx", *options)
-    ours, genie, stock = ([point["per"] for point in curve["points"]] for curve in report["curves"])
+    receivers = "packet_rx", "genie", "ofdm_rx", "outage"
+    report = command.run_json("per", "--receivers", *receivers, *options)
+    ours, genie, stock, outage = ([p["per"] for p in each["points"]] for each in report["curves"])
+    assert outage == [0, 0, 0]
     assert ours == genie == [1, 0, 0]
     assert report["curves"][0]["points"][1]["ci_high"] == pytest.approx(1 - 0.025 ** (1 / 60))
     assert stock[1] > 0.5 > 0.1 > stock[2]

@@ -115,8 +115,7 @@ def test_an_option_that_does_nothing_says_so(line, ignored):
         ("ber --speed 5 --max-doppler 9", "give only one"),
         ("ber --c1 1/64", "c1"),
         ("ber --snr 300", "snr_db is 300"),
-        ("per --receivers genie --sf 2", "sf must be 4"),
-        ("per --receivers genie --pilot-spacing 4", "pilot_spacing must be 8"),
+        ("per --receivers genie --pilot-spacing 3", "pilot_spacing is 3"),
         ("per --samples-per-chip 0", "samples_per_chip is 0"),
     ],
 )

@@ -4,7 +4,7 @@
 import air
 import pytest
 from gnuradio.chirpdft import CODINGS, MODULATIONS, modem
-from gnuradio.chirpdft.modem.error_rate import Trial
+from gnuradio.chirpdft.modem.trial import Trial
 
 
 def lost(rng, channel, ebn0_db, count, size=256, ppm=None, numerology=None, **frame):
@@ -92,10 +92,26 @@ def test_other_numerologies_cross_the_papers_channel(rng, numerology):
 
 
 def test_further_passes_rescue_packets_that_pilots_alone_lose(rng):
-    bursts = modem.transmit([rng.bytes(256) for _ in range(20)], modulation="64qam", coding="3/4")
-    samples = air.cross(rng, bursts, air.tdl(air.TDL_C, 300e-9), air.noise_var(bursts[0], 256, 30))
-    assert len(modem.receive(samples, passes=1).packets) < 15
-    assert len(modem.receive(samples).packets) >= 19
+    payloads = [rng.bytes(1000) for _ in range(20)]
+    bursts = modem.transmit(payloads, dft_len=256, modulation="16qam", coding="3/4")
+    samples = air.cross(rng, bursts, air.tdl(air.TDL_C, 300e-9), air.noise_var(bursts[0], 1000, 30))
+    assert len(modem.receive(samples, dft_len=256, passes=1).packets) < 15
+    assert len(modem.receive(samples, dft_len=256).packets) >= 19
+
+
+def test_unspread_16qam_does_not_lose_packets_to_its_own_data():
+    (point,) = modem.packet_error_rate(
+        snr_db=40,
+        packets=100,
+        packet_bytes=1500,
+        channel={"model": "tdl-c", "delay_spread": 300e-9},
+        max_freq_offset=50e3,
+        max_ppm=10,
+        dft_len=256,
+        modulation="16qam",
+        coding="3/4",
+    )
+    assert point.per < 0.05
 
 
 def test_max_doppler_lets_it_follow_a_faster_channel(rng):

@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from gnuradio.chirpdft import modem
 from gnuradio.chirpdft.cli.options.recording import add_reader_options, open_converted
+from gnuradio.chirpdft.dsp.signal_power import measure_power
 from gnuradio.chirpdft.recordings import convert
-from gnuradio.chirpdft.recordings.signal_power import measure_power
 from numpy.testing import assert_allclose, assert_array_equal
 from scipy import signal
 

@@ -38,6 +38,7 @@ WF = Waveform(fft_len=16, dft_len=4, cp_len=3)
 HEARD = {"r": np.ones(16), "taps": np.ones((2, 16)), "noise_var": 0.1}
 SAMPLES = {"samples": np.ones(16)}
 SMALL_MODEM = {"fft_len": 64, "dft_len": 32}
+ERROR_RATE = modem.packet_error_rate
 
 
 def keywords_of(block):
@@ -115,6 +116,27 @@ def all_cases():
     yield case(modem.transmit, *keywords_of(chirpdft.packet_tx), payloads=[b"x"], **SMALL_MODEM)
     yield case(modem.receive, *keywords_of(chirpdft.packet_rx), **SAMPLES, **SMALL_MODEM)
 
+    frame, receiver = modem.Frame(1, **SMALL_MODEM), modem.Receiver(**SMALL_MODEM)
+    sent = frame.modulate(frame.encode(b"x")).mean
+    parts = {"frame": frame, "chips": sent[frame.preamble_len :], "noise_var": 0.1}
+    burst = modem.Burst(**parts)
+    yield case(modem.Frame, *keywords_of(chirpdft.packet_tx), length=1)
+    yield case(frame.encode, payload=b"x")
+    yield case(frame.modulate, mean=frame.pilots().mean)
+    yield case(frame.delayed, sent=sent, num_taps=2)
+    yield case(modem.Burst, **parts)
+    yield case(modem.Receiver, *keywords_of(chirpdft.packet_rx), **SMALL_MODEM)
+    yield case(receiver.synchronize, **SAMPLES)
+    yield case(receiver.estimate, burst=burst)
+    yield case(receiver.equalize, burst=burst, channel=receiver.estimate(burst))
+    yield case(receiver.decode, burst=burst)
+    for level in ("ebn0_db", "snr_db"):
+        # Not `packets`: a large number there is a long run.
+        names = [level] if level == "snr_db" else inspect.signature(ERROR_RATE).parameters
+        good = {level: 9, "packets": 1, "packet_bytes": 1, "receiver": "outage", **SMALL_MODEM}
+        names = [name for name in names if name not in ("packets", "parameters")]
+        yield pytest.param(ERROR_RATE, good, names, id=f"packet_error_rate-{level}")
+
     yield case(Link, waveform=WF)
     yield case(Link.from_parameters, parameters=Link(WF).parameters)
     yield case(Link(WF).count_errors, ebn0_db=0, draws=1)
@@ -169,7 +191,15 @@ def test_every_public_name_has_a_case():
     }
     left = {name for name, value in public.items() if callable(value) and value not in tried}
     results, without_parameters = (
-        {"Point", "Received", "WaveformWarning"},
+        {
+            "ChannelEstimate",
+            "Decoded",
+            "PacketErrors",
+            "Point",
+            "Received",
+            "Soft",
+            "WaveformWarning",
+        },
         {"simd_target", "simd_targets"},
     )
     assert left == {"Workers"} | results | without_parameters
@@ -186,6 +216,9 @@ def test_every_public_name_has_a_case():
         ("amplifier has 'symbol_len'", lambda: Link(amplifier={"symbol_len": 1})),
         ("draws", lambda: Link(WF, users=4).count_errors(0, 1 << 24)),
         ("ebn0_db has", lambda: Sweep(Link(WF), np.linspace(0, 1, 10_001))),
+        ("packets is 0", lambda: ERROR_RATE(9, packets=0)),
+        ("channel has 'seed'", lambda: ERROR_RATE(9, channel={"seed": 1})),
+        ("estimator is for 'packet_rx'", lambda: ERROR_RATE(9, receiver="genie", estimator=max)),
         ("scheduler is 5", lambda: Workers(scheduler=5)),
     ],
 )

@@ -14,9 +14,9 @@ from pathlib import Path
 
 from .. import Amplifier, Channel, __version__
 from .._checks import Complex, number
+from ..dsp.signal_power import measure_power
+from ..emulator import Impairments
 from ..recordings import Reader, Writer, convert, open_writer, written_paths
-from ..recordings.impairments import Impairments
-from ..recordings.signal_power import measure_power
 from ..simulation.doppler import max_doppler
 from .channel_signal import Signal
 from .options.channel import (

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from .. import Channel, Waveform, modem, plotting
 from ..analysis import diversity_bound
+from ..emulator import Draw
 from ..loopback import Loopback
-from ..modem import impairments
 from ..units import SAMP_RATE
 from .options.files import output_folder
 from .options.parsing import option
@@ -61,7 +61,7 @@ def _send_by_modem(data: bytes, seed: int) -> tuple[bytes, dict[str, Any]]:
     bursts = modem.transmit(pieces)
     rng, channel = np.random.default_rng(seed), {"samp_rate": SAMP_RATE, "samples_per_chip": 2}
     samples = np.concatenate(
-        [impairments.cross(rng, [burst], channel, 100e3, 25)[0].samples for burst in bursts]
+        [Draw.random(rng, channel, 100e3, 25).apply(burst) for burst in bursts]
     )
     variance = np.vdot(bursts[0], bursts[0]).real / (8 * _PACKET_BYTES) / 10 ** (_MODEM_DB / 10)
     heard = modem.receive(Channel("awgn", noise_var=variance, seed=seed).apply(samples))

@@ -1,8 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Measure the packet modem's error rate, with unknown timing, frequency, clock and channel.
 
-Eb counts all the energy sent. "genie" decodes the same frames with everything known; "ofdm_rx" is
-GNU Radio's stock OFDM modem, uncoded, in the same band.
+Eb counts all the energy sent. "genie" is our best receiver, told the true timing, frequency and
+channel; "outage" counts the draws whose capacity is below the payload, which no receiver can
+deliver; "ofdm_rx" is GNU Radio's stock OFDM modem, uncoded, in the same band.
 """
 
 from __future__ import annotations
@@ -10,21 +11,17 @@ from __future__ import annotations
 import argparse
 import csv
 import dataclasses
-from collections import deque
-from concurrent.futures import Future
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-from scipy import special
 from tqdm import tqdm
 
 from .. import __version__, plotting
-from .._checks import integer, number
-from ..modem.error_rate import RECEIVERS
+from .._checks import integer
+from ..modem.error_rate import make_trial, measure
+from ..modem.trial import RECEIVERS, Trial
 from ..simulation import Workers
 from ..simulation.doppler import max_doppler
-from ..simulation.packet_trial import PacketTrial
 from .options.channel import (
     add_channel_options,
     add_noise_options,
@@ -41,12 +38,7 @@ from .output.ber_curve import flatten
 from .output.outcome import Outcome
 from .output.table import table
 
-#: The genie knows only this frame.
-_OF_GENIE = {"samples_per_chip": 2, "fft_len": 256, "sf": 4, "cp_len": 16, "pilot_spacing": 8}
 _OF_OUR_FRAME = ("modulation", "coding", "fft_len", "sf", "cp_len", "chirp_rate", "pilot_spacing")
-_BYTES_IN_PIECE = 12_800
-#: The default frequency offset, in Hz, and the chip rate at which it holds.
-_FREQ_OFFSET, _CHIP_RATE = 100e3, 3.84e6
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -69,62 +61,31 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(parser, "--plot", None, "picture of the curves: .png, .pdf or .svg", type=Path)
 
 
-def _trials(args: argparse.Namespace) -> list[PacketTrial]:
+def _trials(args: argparse.Namespace) -> list[Trial]:
     receivers = args.receivers or RECEIVERS[:1]
-    if "genie" in receivers:
-        if args.model not in ("awgn", "paper"):
-            raise ValueError("receivers has 'genie', which needs --channel awgn or paper")
-        for name, needed in _OF_GENIE.items():
-            if getattr(args, name) != needed:
-                raise ValueError(f"{name} must be {needed} for --receivers genie")
-    if set(receivers) == {"genie"}:
-        warn_ignored(args, ("max_freq_offset", "max_ppm"), "the genie knows the offsets")
+    if set(receivers) <= {"genie", "outage"}:
+        warn_ignored(args, ("max_freq_offset", "max_ppm"), "genie and outage know the offsets")
     if set(receivers) == {"ofdm_rx"}:
         warn_ignored(args, _OF_OUR_FRAME, "ofdm_rx has a frame of its own, of uncoded QPSK")
     integer("samples_per_chip", args.samples_per_chip, 2, 8)
     frame = {"modulation": args.modulation, "coding": args.coding, **read_numerology(args)}
     channel = read_channel(args)
-    scale = frame["samp_rate"] / args.samples_per_chip / _CHIP_RATE
-    offset = _FREQ_OFFSET * scale if args.max_freq_offset is None else args.max_freq_offset
     return [
-        PacketTrial(
-            receiver,
-            integer("packet_bytes", args.packet_bytes, 1, 572 if receiver == "ofdm_rx" else 4096),
-            frame,
-            channel,
-            number("max_freq_offset", offset, 0, 1e6 * scale),
-            number("max_ppm", args.max_ppm, 0, 1000),
-        )
-        for receiver in receivers
+        make_trial(name, args.packet_bytes, frame, channel, args.max_freq_offset, args.max_ppm)
+        for name in receivers
     ]
 
 
-def _measure(
-    trial: PacketTrial, args: argparse.Namespace, workers: Workers, bar: Any
-) -> dict[str, Any]:
-    shift = trial.snr_over_ebn0_db
-    ebn0_db = read_ebn0s(args, shift)
-    piece = min(200, _BYTES_IN_PIECE // trial.packet_bytes)
-    lost = np.zeros(len(ebn0_db), int)
-    flying: deque[tuple[int, Future[list[int]]]] = deque()
-    for first in range(0, args.packets, piece):
-        packets = min(piece, args.packets - first)
-        flying.append(
-            (packets, workers.submit(trial.count_lost, ebn0_db, packets, (args.seed, first)))
-        )
-        while len(flying) >= workers.capacity() or (flying and first + piece >= args.packets):
-            done, job = flying.popleft()
-            lost += job.result()
-            bar.update(done)
-    points = []
-    for level, errors in zip(ebn0_db, lost.tolist(), strict=True):
-        good = args.packets - errors
-        low = float(special.betaincinv(errors, good + 1, 0.025)) if errors else 0.0
-        high = float(special.betaincinv(errors + 1, good, 0.975)) if good else 1.0
-        counts = {"packets": args.packets, "packets_lost": errors, "per": errors / args.packets}
-        levels = {"ebn0_db": level, "snr_db": round(level + shift, 9) + 0.0}  # not -0.0
-        points.append({**levels, **counts, "ci_low": low, "ci_high": high})
-    return {**dataclasses.asdict(trial), "points": points, "net_bit_rate": trial.net_bit_rate}
+def _measure(trial: Trial, args: argparse.Namespace, workers: Workers, bar: Any) -> dict[str, Any]:
+    ebn0_db = read_ebn0s(args, trial.snr_over_ebn0_db)
+    points = measure(trial, ebn0_db, args.packets, args.seed, workers, bar.update)
+    curve = dataclasses.asdict(trial)
+    del curve["stages"]  # no option sets them
+    return {
+        **curve,
+        "points": [dataclasses.asdict(point) for point in points],
+        "net_bit_rate": trial.net_bit_rate,
+    }
 
 
 def _label(curve: dict[str, Any]) -> str:

@@ -5,10 +5,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-import numpy as np
-
 from .._checks import Complex, number
-from .oscillator import Oscillator
+from ..dsp.oscillator import shift
 
 _MOST_RATIO = 256
 
@@ -33,16 +31,6 @@ def convert(
         chunks = shift(chunks, -offset_hz / from_rate)
     if step == 1:
         return iter(chunks)
-    from .resampler import resample  # importing SciPy would slow every start
+    from ..dsp.resampler import resample  # importing SciPy would slow every start
 
     return resample(chunks, step)
-
-
-def shift(chunks: Iterable[Complex], frequency: float) -> Iterator[Complex]:
-    """Up by `frequency` cycles a sample."""
-    oscillator = Oscillator(frequency)
-    for chunk in chunks:
-        tone = oscillator.take(len(chunk))
-        with np.errstate(invalid="ignore", over="ignore"):
-            tone *= chunk
-        yield tone

@@ -9,7 +9,7 @@ from collections import deque
 import numpy as np
 
 from ..._checks import Complex
-from ...recordings.signal_power import finite
+from ...dsp.signal_power import finite
 
 _ONSETS, _LATEST_SAMPLES = 8, 1 << 20
 #: A block holds a preamble and the longest header, 2 + 14 symbols.

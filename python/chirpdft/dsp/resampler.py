@@ -7,6 +7,8 @@ h is a sinc under a Gaussian window: flat to 0.48 of the lower rate, 100 dB down
 of x overlap by its length. Each is transformed and weighted by h's response, and a chirp-z
 transform evaluates the result at the output's instants. The ratio is thus never rounded to a
 fraction, and a sample costs three FFTs' worth however sharp the filter is.
+
+SciPy's resamplers need a ratio of small integers or the whole signal, and libsoxr takes no delay.
 """
 
 from __future__ import annotations
@@ -16,7 +18,6 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 from scipy import fft, special
 
 from .._checks import Complex
@@ -27,7 +28,8 @@ _STOP = 0.52
 _EDGE_WIDTH = 0.0066
 _REACH = 160
 
-_BATCH_SAMPLES = 1 << 17
+#: Blocks are transformed together, as many as stay in the cache.
+_BATCH_SAMPLES = 1 << 14
 
 
 def resample(chunks: Iterable[Complex], step: float, delay: float = 0.0) -> Iterator[Complex]:
@@ -72,14 +74,13 @@ class _BlockInterpolator:
         self._radians = (2 * np.pi * bins / size).astype(np.float32)
 
         # Bluestein: k m = (k^2 + m^2 - (m - k)^2) / 2 makes the sum over bins k a convolution.
-        def chirp(index: NDArray[np.int_]) -> NDArray[np.complex128]:
-            return np.exp(1j * np.pi * step / size * index.astype(float) ** 2)
-
         lags = np.arange(-edge, self._outputs + edge)
+        chirp = np.exp(1j * np.pi * step / size * np.arange(self._outputs + edge, dtype=float) ** 2)
+        chirp = chirp.astype(np.complex64)
         advance = np.exp(2j * np.pi * bins * self.reach / size)
-        self._before = (response * advance * chirp(bins)).astype(np.complex64)
-        self._kernel = fft.fft(chirp(lags).conj(), _smooth_length(len(lags))).astype(np.complex64)
-        self._after = chirp(np.arange(self._outputs)).astype(np.complex64)
+        self._before = (response * advance * chirp[abs(bins)]).astype(np.complex64)
+        self._kernel = fft.fft(chirp[abs(lags)].conj(), _smooth_length(len(lags)))
+        self._after = chirp[: self._outputs]
 
     def evaluate(self, samples: Complex, start: float, count: int) -> Complex:
         """`samples`, followed by zeros, at `count` instants from `start` >= `reach`."""
@@ -108,5 +109,6 @@ class _BlockInterpolator:
 
 
 def _smooth_length(least: int) -> int:
-    """With no prime factor above 5."""
-    return int(fft.next_fast_len(least, real=True))
+    """A power of two, which is fastest, if one is near; or else with no prime factor above 5."""
+    power = 1 << (least - 1).bit_length()
+    return power if power < 1.15 * least else int(fft.next_fast_len(least, real=True))

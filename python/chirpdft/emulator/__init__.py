@@ -1,0 +1,11 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The channel emulator: what happens to samples between two radios.
+
+`chirpdft channel` applies one set of `Impairments` to a whole stream. A packet error rate trial
+gives each burst a random set, a `Draw`, which also keeps the truth for the yardsticks.
+"""
+
+from .draws import Draw, Fading
+from .impairments import Impairments
+
+__all__ = ["Draw", "Fading", "Impairments"]
