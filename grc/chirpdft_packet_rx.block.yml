@@ -154,7 +154,7 @@ documentation: >-
 
 
   Passes: the most attempts at one packet, from 1 to 16. The first estimates the channel from
-  pilots; while the CRC fails, each other takes the last one's decisions as pilots too.
+  pilots; while the CRC fails, each further one also uses the decoder's soft decisions.
 
 
   Detector: the payload's equaliser. LMMSE is the fastest.

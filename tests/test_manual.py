@@ -19,7 +19,8 @@ def anchors(page):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for link in re.findall(r"(?:\]\(|src=\")(?!http)([^)\"]+)", page.read_text()):
+    prose = re.sub(r"(?s:```.*?```)|`[^`\n]*`|(?<=\n\n)(    .*\n)+", "", page.read_text())
+    for link in re.findall(r"(?:\]\(|src=\")(?!http)([^)\"]+)", prose):
         name, _, anchor = link.partition("#")
         target = page.parent / name if name else page
         assert target.exists(), link

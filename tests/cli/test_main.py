@@ -4,6 +4,8 @@ import subprocess
 import sys
 import time
 
+import pytest
+
 STUCK_IN_CLEANING_UP = """
 import sys, time
 from gnuradio.chirpdft import cli
@@ -34,3 +36,11 @@ def test_a_second_ctrl_c_ends_any_command():
             assert process.wait(30) == 130
         finally:
             process.kill()
+
+
+@pytest.mark.parametrize("name", ["tx", "rx"])
+def test_a_command_starts_without_the_slow_libraries(name):
+    script = f"import sys, gnuradio.chirpdft.cli as c; c.parse([{name!r}]); print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", script], text=True, timeout=120).split()
+    assert f"gnuradio.chirpdft.cli.{name}" in loaded
+    assert not {"scipy", "matplotlib", "distributed"} & set(loaded)

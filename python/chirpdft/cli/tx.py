@@ -13,13 +13,12 @@ from .. import __version__
 from .._checks import number
 from ..radio import RadioError, is_radio, open_radio
 from ..recordings import open_writer, written_paths
-from ..simulation.doppler import max_doppler
 from ..transfer.piece import DEFAULT_MAX_BYTES, MAX_PIECE_BYTES, Kind
 from ..transfer.sending import payloads
 from ..transfer.sending.outlets import Outlet, RadioOutlet, RecordingOutlet
 from ..transfer.sending.sender import Sender
 from .options import radio as radio_options
-from .options.channel import add_channel_options, describe_channel, read_emulation
+from .options.channel import add_channel_options, describe_channel, largest_doppler, read_emulation
 from .options.files import check_not_an_input, check_writable, open_input
 from .options.modem import add_numerology_options, add_payload_options, read_numerology
 from .options.parsing import option, warn
@@ -144,7 +143,7 @@ def run(args: argparse.Namespace) -> Outcome:
                 "samples": sender.bursts * len(sender.slot),
                 "seconds": sender.bursts * len(sender.slot) / rate,
                 "channel": channel,
-                "max_doppler": max_doppler(channel) if channel else None,
+                "max_doppler": largest_doppler(channel) if channel else None,
                 "radio": {**radio.describe(), **radio.events(ended)} if radio else None,
             }
 

@@ -10,7 +10,6 @@ from typing import Any
 
 from ... import CHANNEL_MODELS, doppler_hz
 from ..._checks import number
-from ...simulation.doppler import max_doppler
 from .parsing import Usual, option, warn_ignored
 from .quantities import count, levels, quantity, size
 
@@ -90,16 +89,22 @@ def _keywords(args: argparse.Namespace, model: str, carrier: float | None) -> di
     }
 
 
+def largest_doppler(channel: Mapping[str, Any]) -> float:
+    from ...simulation.doppler import max_doppler  # the simulator is slow to import
+
+    return max_doppler(channel)
+
+
 def describe_channel(channel: Mapping[str, Any]) -> str:
     """For a summary: "tdl-c, 300 ns, Doppler 1,853 Hz".
 
-    The JSON gives that Doppler as `"max_doppler": max_doppler(channel)`, at its top level.
+    The JSON gives that Doppler as `"max_doppler"`, at its top level.
     """
     parts = [model := channel["model"]]
     if model.startswith("tdl"):
         parts.append(f"{channel['delay_spread'] * 1e9:g} ns")
     if model != "awgn":
-        hertz = max_doppler(channel)
+        hertz = largest_doppler(channel)
         parts.append(f"Doppler {hertz:,.0f} Hz" if hertz >= 100 else f"Doppler {hertz:.3g} Hz")
     return ", ".join(parts)
 
