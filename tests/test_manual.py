@@ -42,3 +42,9 @@ def test_a_pages_example_runs(name, printed, tmp_path, monkeypatch, capsys):
     (code,) = re.findall(r"```python\n(.*?)```", (ROOT / f"docs/{name}.md").read_text(), re.DOTALL)
     exec(code, {})
     assert re.match(printed, capsys.readouterr().out)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_that_a_page_names_exist(page):
+    for name in re.findall(r"`(examples/\w+\.(?:py|grc))`", page.read_text()):
+        assert (ROOT / name).exists(), name
