@@ -6,8 +6,8 @@ target_include_directories(gnuradio-chirpdft PUBLIC
     $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(gnuradio-chirpdft
-    PUBLIC gnuradio::gnuradio-runtime
-    PRIVATE gnuradio::gnuradio-fec gnuradio::gnuradio-fft gnuradio::gnuradio-filter
+    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-fec
+    PRIVATE gnuradio::gnuradio-fft gnuradio::gnuradio-filter
             PkgConfig::HWY ${FFTW_THREADS} PkgConfig::FFTW)
 # Complex products are written for speed; the kernels deal with NaN and infinity themselves.
 target_compile_options(gnuradio-chirpdft PRIVATE
