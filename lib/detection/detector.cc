@@ -4,6 +4,7 @@
 #include "detection/soft_output.h"
 #include "support/limits.h"
 #include "waveform/constellation.h"
+#include "waveform/kinds.h"
 
 #include <array>
 
@@ -24,8 +25,7 @@ std::unique_ptr<detector> detector::make(const waveform& shape, const detector_c
     require_range("iterations", config.iterations, 1, 100);
     require_range("max_states", config.max_states, 1, 4096);
     const std::string& kind = shape.config().kind;
-    require((config.detector != "psp" && config.detector != "ep") || kind == "chirped" ||
-                kind == "dft-s-ofdm",
+    require((config.detector != "psp" && config.detector != "ep") || is_single_carrier(kind),
             "detector is '{}': it needs data symbols that are sent as they are, which those of "
             "'{}' are not",
             config.detector, kind);

@@ -18,6 +18,9 @@ struct burst_info {
     float gain = 1;
     /// Of one chip, after that gain.
     float noise_var = 0;
+    /// The variance of the oscillators' phase step from one chip to the next, in rad^2; 0 if the
+    /// header showed none. It is 2 pi times the linewidth over the chip rate.
+    float phase_noise = 0;
 };
 
 /// Received chips, a row for each antenna.

@@ -4,6 +4,7 @@
 #include "simd/fir.h"
 #include "support/require.h"
 #include "waveform/constellation.h"
+#include "waveform/kinds.h"
 
 namespace gr::chirpdft
 {
@@ -12,6 +13,10 @@ namespace
 
 constexpr size_t branch_len = 2 * numerology::pulse_reach + 1;
 constexpr size_t chips_in_cache = 512;
+constexpr double rounding = 1.00001;
+
+/// 10 dB. One Gaussian sample in 22,000 is limited, which leaves the distortion 57 dB down.
+constexpr double gaussian_crest = 3.1623;
 
 } // namespace
 
@@ -29,16 +34,28 @@ size_t burst_builder::begin(const frame_header& header, const std::uint8_t* payl
     d_packet.header = header;
     d_packet.seal(payload);
     d_modulator.begin(plan, plan.payload());
-    d_modulator.put_header(plan, header);
+    d_modulator.put_every_header(plan, header);
     d_modulator.put(plan, plan.payload(),
                     d_encoder.encode(plan, plan.payload(), d_packet.bytes.data()).data(), nullptr);
-    scale_pulse(constellation::named(header.modulation).peak());
+
+    const std::string& kind = waveform::kinds[header.kind];
+    d_limits = !is_single_carrier(kind);
+    const double peak =
+        d_limits
+            ? gaussian_crest * std::sqrt(kind == "otfs" ? header.sf : 1) // it fills one chip in SF
+            : largest_pulse_sum() * constellation::named(header.modulation).peak();
+    const double scale = d_amplitude / (peak * rounding);
+    for (size_t i = 0; i < d_pulse.size(); ++i)
+        d_branches[i % d_branches.size()][i / d_branches.size()] =
+            static_cast<float>(d_pulse[i] * scale);
+
+    d_first_chip = plan.first_chip();
     d_chips_read = 0;
     d_chips_total = plan.samples() / d_sizes.samples_per_chip();
     return plan.samples();
 }
 
-void burst_builder::scale_pulse(float largest_chip)
+double burst_builder::largest_pulse_sum() const
 {
     const size_t steps = d_branches.size();
     double largest_sum = 0;
@@ -48,10 +65,15 @@ void burst_builder::scale_pulse(float largest_chip)
             sum += std::abs(d_pulse[i]);
         largest_sum = std::max(largest_sum, sum);
     }
-    constexpr double rounding = 1.00001;
-    const double scale = d_amplitude / (largest_sum * largest_chip * rounding);
-    for (size_t i = 0; i < d_pulse.size(); ++i)
-        d_branches[i % steps][i / steps] = static_cast<float>(d_pulse[i] * scale);
+    return largest_sum;
+}
+
+void burst_builder::limit(cfloat* samples, size_t count) const
+{
+    const float most = d_amplitude / rounding;
+    for (size_t i = 0; i < count; ++i)
+        if (std::norm(samples[i]) > most * most)
+            samples[i] *= most / std::abs(samples[i]);
 }
 
 size_t burst_builder::read(cfloat* samples, size_t room)
@@ -61,7 +83,7 @@ size_t burst_builder::read(cfloat* samples, size_t room)
     const size_t steps = d_branches.size(),
                  chips = std::min(room / steps, d_chips_total - d_chips_read);
     // The margins round the chips are zeros, and are longer than the pulse.
-    const cfloat* next = d_modulator.chips().mean() - d_sizes.preamble_len() + d_chips_read;
+    const cfloat* next = d_modulator.chips().mean() + d_first_chip + d_chips_read;
     for (size_t done = 0; done < chips; done += chips_in_cache) {
         const size_t run = std::min(chips_in_cache, chips - done);
         const cfloat* sources[branch_len];
@@ -75,6 +97,8 @@ size_t burst_builder::read(cfloat* samples, size_t room)
                 to[i * steps] = from[i];
         }
     }
+    if (d_limits)
+        limit(samples, chips * steps);
     d_chips_read += chips;
     return chips * steps;
 }

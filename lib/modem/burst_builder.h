@@ -9,8 +9,9 @@ namespace gr::chirpdft
 
 /// A payload to the pulse-shaped samples of its burst.
 ///
-/// The scale comes from the largest value that any chips could give through the pulse, so no
-/// sample exceeds `amplitude`, and bursts of one modulation all have one power.
+/// No sample exceeds `amplitude`, and bursts of one mode all have one power. For a single-carrier
+/// waveform the scale comes from the largest value that any chips could give through the pulse. The
+/// others have nearly Gaussian chips: they are backed off, and limited.
 class burst_builder
 {
 public:
@@ -28,16 +29,19 @@ public:
     bool done() const { return d_chips_read == d_chips_total; }
 
 private:
-    void scale_pulse(float largest_chip);
+    double largest_pulse_sum() const;
+    void limit(cfloat* samples, size_t count) const;
 
     const numerology& d_sizes;
     double d_amplitude;
+    bool d_limits = false;
     std::vector<float> d_pulse;
     std::vector<std::vector<float>> d_branches; ///< the scaled pulse, for each sample within a chip
     packet d_packet;
     section_encoder d_encoder;
     frame_modulator d_modulator;
     std::vector<cfloat> d_branch_out;
+    int d_first_chip = 0;
     size_t d_chips_read = 0, d_chips_total = 0;
 };
 

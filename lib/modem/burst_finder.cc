@@ -1,16 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/burst_finder.h"
 
+#include "modem/frame/mode.h"
 #include "simd/flush_denormals.h"
+#include "support/require.h"
 
 namespace gr::chirpdft
 {
 
-burst_finder::burst_finder(const numerology& sizes, const packet_rx_config& config)
-    : d_sizes(sizes), d_search(sizes), d_front(sizes), d_header(sizes, config),
-      d_sync(sizes, d_front, d_header.chips_needed()), d_survey(sizes, config),
-      d_collector(sizes, d_front)
+namespace
 {
+
+/// At the likeliest frequency. At the others, which seldom help, a header gets one.
+constexpr int header_passes = 3;
+
+} // namespace
+
+burst_finder::burst_finder(const numerology& sizes, const packet_rx_config& config)
+    : d_sizes(sizes), d_search(sizes), d_front(sizes), d_sync(sizes, d_front),
+      d_survey(sizes, config), d_collector(sizes, d_front)
+{
+    d_formats.push_back(std::make_unique<header_decoder>(sizes, config, blank_header(sizes, 1)));
+    frame_header expected = blank_header(sizes, 2);
+    for (; expected.user < require_range("users", config.users, 1, frame_header::max_user + 1);
+         ++expected.user)
+        d_formats.push_back(std::make_unique<header_decoder>(sizes, config, expected));
 }
 
 void burst_finder::push(const cfloat* samples, size_t count)
@@ -27,36 +41,78 @@ const burst* burst_finder::next()
         if (!d_candidate)
             d_candidate = d_search.next(d_buffer);
         d_buffer.forget_before(oldest_needed());
-        if (!d_candidate || !d_buffer.reaches(d_sync.end_for(*d_candidate)))
+        const progress state = d_candidate ? acquire(*d_candidate) : progress::waiting;
+        if (state == progress::waiting)
             return nullptr;
-        d_collecting = acquire(*d_candidate);
+        d_collecting = state == progress::collecting;
         d_candidate.reset();
+        d_confirmed = false;
     }
     const burst* whole = d_collector.collect(d_buffer);
     d_collecting = !whole;
     return whole;
 }
 
-/// Returns whether there is a good header, and if so starts the collector.
-bool burst_finder::acquire(std::int64_t chip)
+burst_finder::progress burst_finder::acquire(std::int64_t chip)
 {
-    burst_info info;
-    if (!d_sync.confirm(d_buffer, chip, d_search.threshold(), info))
-        return false;
-    ++detected;
-    d_search.resume_at(chip + d_sizes.fft_len() / 2);
-    for (int guess = 0; guess < preamble_sync::frequency_guesses; ++guess) {
-        const cfloat* chips = d_sync.lock(d_buffer, guess, info);
-        if (const auto header = d_header.decode(chips, info.noise_var)) {
-            ++header_ok;
-            info.header = *header;
-            const auto [noise_var, shift] = d_survey.measure(info, chips);
-            info.noise_var = noise_var;
-            d_collector.begin(info, d_sync.origin() + shift * d_sizes.samples_per_chip());
-            return true;
-        }
+    const auto has_arrived = [&](const auto& format) {
+        return d_buffer.reaches(d_sync.end_for(chip, format->chips_needed()));
+    };
+    if (std::none_of(d_formats.begin(), d_formats.end(), has_arrived))
+        return progress::waiting;
+    if (!d_confirmed) {
+        if (!d_sync.confirm(d_buffer, chip, d_search.threshold(), d_info))
+            return progress::no_burst;
+        d_confirmed = true;
+        d_tried_early = 0;
+        ++detected;
+        d_search.resume_at(chip + d_sizes.fft_len() / 2);
     }
-    return false;
+
+    // A whole burst of one version can be shorter than the other's header, and must not wait for
+    // it.
+    const bool all_arrived = std::all_of(d_formats.begin(), d_formats.end(), has_arrived);
+    int tried = d_tried_early;
+    for (int guess = 0; guess < (all_arrived ? preamble_sync::frequency_guesses : 1); ++guess)
+        for (auto format = d_formats.begin(); format != d_formats.end(); ++format) {
+            const int length = (*format)->chips_needed();
+            if (!has_arrived(*format) || (guess == 0 && length <= d_tried_early))
+                continue;
+            tried = std::max(tried, length);
+            if (try_header(**format, guess)) {
+                std::rotate(d_formats.begin(), format, format + 1);
+                return progress::collecting;
+            }
+        }
+    d_tried_early = tried;
+    return all_arrived ? progress::no_burst : progress::waiting;
+}
+
+/// With a good header, it starts the collector.
+bool burst_finder::try_header(header_decoder& format, int guess)
+{
+    d_info.header = {};
+    const cfloat* chips = d_sync.lock(d_buffer, guess, format.chips_needed(), d_info);
+    const auto header = format.decode(chips, d_info.noise_var, guess == 0 ? header_passes : 1);
+    if (!header)
+        return false;
+    ++header_ok;
+    d_info.header = *header;
+    const auto [noise_var, phase_noise, shift] = d_survey.measure(d_info, chips);
+    d_info.noise_var = noise_var;
+    d_info.phase_noise = phase_noise;
+
+    // From a copy in the lead-in, go on to the last.
+    const int copy_len = frame(d_sizes, *header).copy_len(), steps = d_sizes.samples_per_chip();
+    int to_come = 0;
+    if (header->copy > 0) {
+        to_come = frame_header::copies - header->copy;
+        d_info.header.copy = frame_header::copies;
+        d_info.sample_offset -= (header->copy - 1) * copy_len * steps;
+        d_search.resume_at(d_search.position() + to_come * copy_len);
+    }
+    d_collector.begin(d_info, d_sync.origin() + (shift + to_come * copy_len) * steps);
+    return true;
 }
 
 void burst_finder::skip_burst()

@@ -40,18 +40,24 @@ public:
     std::atomic<std::uint64_t> detected{0}, header_ok{0};
 
 private:
-    bool acquire(std::int64_t chip);
+    enum class progress { waiting, no_burst, collecting };
+
+    progress acquire(std::int64_t chip);
+    bool try_header(header_decoder& format, int guess);
 
     const numerology& d_sizes;
     sample_buffer d_buffer;
     chirp_search d_search;
     front_end d_front;
-    header_decoder d_header;
+    /// One for each frame version and user; the last to succeed comes first.
+    std::vector<std::unique_ptr<header_decoder>> d_formats;
     preamble_sync d_sync;
     channel_survey d_survey;
     burst_collector d_collector;
     std::optional<std::int64_t> d_candidate;
-    bool d_collecting = false;
+    bool d_confirmed = false, d_collecting = false;
+    int d_tried_early = 0; ///< the longest header tried before all could be
+    burst_info d_info;
 };
 
 } // namespace gr::chirpdft

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/numerology.h"
 
+#include "modem/frame/header.h"
 #include "support/limits.h"
 #include "waveform/chirp.h"
 
@@ -14,6 +15,7 @@ namespace
 {
 
 constexpr double rolloff = 0.25;
+constexpr int least_dft_len = 16;
 
 } // namespace
 
@@ -23,21 +25,34 @@ numerology::numerology(const modem_config& c) : d_config(c)
     require_range("samples_per_chip", c.samples_per_chip, 2, 8);
     require(require_range("fft_len", c.fft_len, 64, 4096) % 2 == 0,
             "fft_len is {}: it must be even", c.fft_len);
-    require_range("dft_len", c.dft_len, std::max(16, (c.fft_len + 31) / 32), c.fft_len);
-    require(c.fft_len % c.dft_len == 0, "dft_len is {}: it must divide fft_len, {}", c.dft_len,
-            c.fft_len);
+    const int sf = checked_sf(c.dft_len);
     require_range("cp_len", c.cp_len, 4, std::min(max_equalizer_taps, c.fft_len / 4));
-    require(c.dft_len % require_range("pilot_spacing", c.pilot_spacing, 2, c.dft_len / 4) == 0,
-            "pilot_spacing is {}: it must divide dft_len, {}", c.pilot_spacing, c.dft_len);
+    require_range("pilot_spacing", c.pilot_spacing, 2, c.fft_len / 4);
     d_shape = {
-        require_one_of("kind", c.chirp_rate == 0.0 ? "dft-s-ofdm" : "chirped", waveform::kinds),
-        c.fft_len / c.dft_len, 0};
+        require_one_of("kind", c.chirp_rate == 0.0 ? "dft-s-ofdm" : "chirped", waveform::kinds), sf,
+        0};
     waveform_of(d_shape); // checks chirp_rate
 
     for (int index = 0; index < preamble_symbols; ++index)
         for (int n = 0; n < c.fft_len; ++n)
             d_preamble[index].emplace_back(
                 chirp_at((2.0 * index - 1) / c.fft_len, n - c.fft_len / 2));
+}
+
+bool numerology::allows_sf(int sf) const
+{
+    return sf >= 1 && sf <= frame_header::max_sf && fft_len() % sf == 0 &&
+           fft_len() / sf >= least_dft_len;
+}
+
+int numerology::checked_sf(int dft_len) const
+{
+    const int most_sf = frame_header::max_sf;
+    require_range("dft_len", dft_len, std::max(least_dft_len, (fft_len() + most_sf - 1) / most_sf),
+                  fft_len());
+    require(fft_len() % dft_len == 0, "dft_len is {}: it must divide fft_len, {}", dft_len,
+            fft_len());
+    return fft_len() / dft_len;
 }
 
 waveform numerology::waveform_of(const symbol_shape& shape) const

@@ -24,7 +24,7 @@ struct symbol_shape {
 /// A checked modem_config: the rates, the symbol's size, the pulse and the preamble. These are the
 /// same for every burst, and are all that the synchroniser needs to know.
 ///
-/// Throughout the modem, chips have unit mean power.
+/// Throughout the modem, the chips sent have unit mean power.
 class numerology
 {
 public:
@@ -45,6 +45,10 @@ public:
     int pilot_spacing() const { return d_config.pilot_spacing; }
     /// The channel taps that the receiver allows for.
     int taps() const { return d_config.cp_len; }
+
+    bool allows_sf(int sf) const;
+    /// The spreading factor that a dft_len gives. Throws unless that is allowed.
+    int checked_sf(int dft_len) const;
 
     /// The shape that dft_len and chirp_rate give.
     const symbol_shape& configured_shape() const { return d_shape; }

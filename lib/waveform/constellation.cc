@@ -116,11 +116,8 @@ struct modulation_spec {
 };
 
 /// A frame header holds an index into this, so new ones go at the end.
-constexpr modulation_spec specs[] = {{"bpsk", 1, false},
-                                     {"qpsk", 2, true},
-                                     {"8psk", 3, false},
-                                     {"16qam", 4, true},
-                                     {"64qam", 6, true}};
+constexpr modulation_spec specs[] = {{"bpsk", 1, false}, {"qpsk", 2, true},  {"8psk", 3, false},
+                                     {"16qam", 4, true}, {"64qam", 6, true}, {"256qam", 8, true}};
 
 cfloat psk_point(int label, int bits)
 {

@@ -17,7 +17,7 @@ namespace gr::chirpdft
 /// Data is never quite as certain as a pilot, whose variance is 0.
 constexpr float least_data_variance = 1e-5f;
 
-/// For the decoder: each bit's exact LLR, less its own prior.
+/// For the decoder: each bit's LLR, less its own prior. It is exact up to 50; priors count to 30.
 void extrinsic_llrs(const constellation& points, const cfloat* estimates, const float* variances,
                     const float* priors, float* llrs, size_t count);
 

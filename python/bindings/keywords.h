@@ -103,6 +103,10 @@ void for_fields(packet_tx_config& c, Visit&& visit)
     visit("queue_len", c.queue_len);
     visit("tail_len", c.tail_len);
     visit("idle", c.idle);
+    visit("mcs", c.mcs);
+    visit("kind", c.kind);
+    visit("user", c.user);
+    visit("frame_version", c.frame_version);
 }
 
 template <typename Visit>
@@ -118,6 +122,7 @@ void for_fields(packet_rx_config& c, Visit&& visit)
     visit("max_doppler", c.max_doppler);
     visit("passes", c.passes);
     visit("detector", c.detector);
+    visit("users", c.users);
 }
 
 template <typename T>

@@ -2,6 +2,7 @@
 #include "blocks.h"
 
 #include "modem/coding/channel_code.h"
+#include "modem/frame/mode.h"
 
 #include <gnuradio/chirpdft/packet_rx.h>
 #include <gnuradio/chirpdft/packet_tx.h>
@@ -10,25 +11,50 @@
 namespace gr::chirpdft
 {
 
+namespace
+{
+
+template <typename Binding>
+Binding with_sender_methods(Binding binding)
+{
+    using block = typename Binding::type;
+    return binding.def("sent", [](const block& self) { return self.sent(); })
+        .def("burst_samples", converting<block, int>(&sender::burst_samples, "length"),
+             py::arg("length"))
+        .def("set_mcs", converting<block, std::optional<int>>(&sender::set_mcs, "mcs"),
+             py::arg("mcs"))
+        .def("set_modulation",
+             converting<block, std::string>(&sender::set_modulation, "modulation"),
+             py::arg("modulation"))
+        .def("set_coding", converting<block, std::string>(&sender::set_coding, "coding"),
+             py::arg("coding"))
+        .def("set_dft_len", converting<block, int>(&sender::set_dft_len, "dft_len"),
+             py::arg("dft_len"))
+        .def("set_kind", converting<block, std::optional<std::string>>(&sender::set_kind, "kind"),
+             py::arg("kind"));
+}
+
+} // namespace
+
 void bind_modem(py::module_& m)
 {
     m.attr("CODINGS") = py::tuple(py::cast(coding::names));
 
-    bind_configured<packet_tx, modem_config, packet_tx_config>(m, "packet_tx", "PDUs to bursts.")
+    py::list rows;
+    for (const auto& [sf, modulation, coding] : mcs_table)
+        rows.append(py::make_tuple(sf, modulation, coding));
+    m.attr("MCS_ROWS") = py::tuple(rows);
+
+    with_sender_methods(bind_configured<packet_tx, modem_config, packet_tx_config>(
+                            m, "packet_tx", "PDUs to bursts."))
         .def("accepted", &packet_tx::accepted)
-        .def("refused", &packet_tx::refused)
-        .def("sent", &packet_tx::sent)
-        .def("burst_samples", converting<packet_tx, int>(&packet_tx::burst_samples, "length"),
-             py::arg("length"));
+        .def("refused", &packet_tx::refused);
     bind_configured<packet_rx, modem_config, packet_rx_config>(m, "packet_rx", "Samples to PDUs.")
         .def("detected", &packet_rx::detected)
         .def("header_ok", &packet_rx::header_ok)
         .def("packets_ok", &packet_rx::packets_ok);
-    bind_configured<stream_tx, modem_config, packet_tx_config, stream_config>(m, "stream_tx",
-                                                                              "Bytes to bursts.")
-        .def("sent", &stream_tx::sent)
-        .def("burst_samples", converting<stream_tx, int>(&stream_tx::burst_samples, "length"),
-             py::arg("length"));
+    with_sender_methods(bind_configured<stream_tx, modem_config, packet_tx_config, stream_config>(
+        m, "stream_tx", "Bytes to bursts."));
     bind_configured<stream_rx, modem_config, packet_rx_config>(m, "stream_rx", "Samples to bytes.")
         .def("detected", &stream_rx::detected)
         .def("header_ok", &stream_rx::header_ok)

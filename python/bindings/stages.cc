@@ -2,7 +2,8 @@
 // The receiver's stages on arrays, for modem/stages.py, which checks shapes and gives the names.
 #include "keywords.h"
 
-#include "modem/estimation/joint_estimator.h"
+#include "modem/estimation/phase_tracker.h"
+#include "modem/frame/mode.h"
 #include "modem/receiver.h"
 #include "simd/flush_denormals.h"
 #include "support/limits.h"
@@ -94,11 +95,14 @@ private:
     py::object d_function;
 };
 
-py::dict fields_of(const frame_header& header)
+py::dict fields_of(const numerology& sizes, const frame_header& header)
 {
-    return py::dict(py::arg("length") = header.length, py::arg("sequence") = header.sequence,
-                    py::arg("modulation") = constellation::names[header.modulation],
-                    py::arg("coding") = coding::names[header.coding]);
+    return py::dict(
+        py::arg("length") = header.length, py::arg("sequence") = header.sequence,
+        py::arg("modulation") = constellation::names[header.modulation],
+        py::arg("coding") = coding::names[header.coding], py::arg("frame_version") = header.version,
+        py::arg("kind") = waveform::kinds[header.kind],
+        py::arg("dft_len") = sizes.fft_len() / header.sf, py::arg("user") = header.user);
 }
 
 /// One burst's frame: where things lie in it, and what is sent there.
@@ -120,9 +124,8 @@ public:
         for (int symbol = 0; symbol < d_plan.symbols(); ++symbol)
             starts.push_back(d_plan.pilots().symbol_start(symbol));
         return py::dict(
-            py::arg("fields") = fields_of(d_header), py::arg("chips") = d_plan.chips(),
-            py::arg("samples") = d_plan.samples(),
-            py::arg("preamble_chips") = d_sizes.preamble_len(),
+            py::arg("fields") = fields_of(d_sizes, d_header), py::arg("chips") = d_plan.chips(),
+            py::arg("samples") = d_plan.samples(), py::arg("preamble_chips") = -d_plan.first_chip(),
             py::arg("pulse") = numerology::pulse(d_sizes.samples_per_chip()),
             py::arg("samples_per_chip") = d_sizes.samples_per_chip(),
             py::arg("samp_rate") = d_sizes.samp_rate(),
@@ -160,9 +163,9 @@ public:
         require(means.size() == size && variances.size() == size, "rows must have {} values", size);
         frame_modulator modulator;
         modulator.begin(d_plan, d_plan.payload());
-        modulator.put_header(d_plan, d_header);
+        modulator.put_every_header(d_plan, d_header);
         modulator.put(d_plan, d_plan.payload(), means.data(), variances.data());
-        const int lead = d_sizes.preamble_len(), count = lead + d_plan.chips();
+        const int lead = -d_plan.first_chip(), count = lead + d_plan.chips();
         return py::make_tuple(copy_of(modulator.chips().mean() - lead, count),
                               copy_of(modulator.chips().variance() - lead, count));
     }
@@ -194,13 +197,13 @@ public:
             if (done + piece >= samples.size())
                 finder.close();
             while (const burst* found = finder.next())
-                bursts.append(
-                    py::make_tuple(std::make_unique<frame_kernel>(d_modem, found->header),
-                                   py::dict(py::arg("sample_offset") = found->sample_offset,
-                                            py::arg("freq_offset") = found->freq_offset,
-                                            py::arg("gain") = found->gain,
-                                            py::arg("noise_var") = found->noise_var),
-                                   copy_of(found->chips[0].data(), found->chips[0].size())));
+                bursts.append(py::make_tuple(
+                    std::make_unique<frame_kernel>(d_modem, found->header),
+                    py::dict(py::arg("sample_offset") = found->sample_offset,
+                             py::arg("freq_offset") = found->freq_offset,
+                             py::arg("gain") = found->gain, py::arg("noise_var") = found->noise_var,
+                             py::arg("phase_noise") = found->phase_noise),
+                    copy_of(found->chips[0].data(), found->chips[0].size())));
             if (PyErr_CheckSignals() != 0)
                 throw py::error_already_set();
         }
@@ -210,33 +213,35 @@ public:
     /// `sent` and `sent_variance` start with the preamble.
     py::tuple estimate(const frame_kernel& burst, const array_of<cfloat>& chips,
                        const array_of<cfloat>& sent, const array_of<float>& sent_variance,
-                       float noise_var) const
+                       float noise_var, float phase_noise) const
     {
         const frame& plan = burst.plan();
-        const int lead = plan.sizes().preamble_len();
+        const int lead = -plan.first_chip();
         require(chips.size() == plan.chips() && sent.size() == lead + plan.chips() &&
                     sent_variance.size() == sent.size(),
                 "chips and the reference must each have {} values", plan.chips());
         std::vector<segment> segments;
         plan.add_segments(plan.payload(), segments);
-        joint_estimator stage(plan.sizes().taps(),
-                              joint_estimator::doppler_band(plan.sizes(), d_config.max_doppler));
+        phase_tracker stage(plan.sizes().taps(),
+                            joint_estimator::doppler_band(plan.sizes(), d_config.max_doppler));
         const flush_denormals fast;
         return as_arrays(
             stage.estimate({chips.data(), sent.data() + lead, sent_variance.data() + lead, segments,
-                            plan.pilots().period(), noise_var, false}),
+                            plan.pilots().period(), noise_var, false, phase_noise}),
             plan.chips());
     }
 
     /// `chips` is (antennas, n). Either stage may be None, for ours.
     py::dict decode(const frame_kernel& source, const array_of<cfloat>& chips, float noise_var,
-                    double freq_offset, const py::object& own_estimator,
+                    float phase_noise, double freq_offset, const py::object& own_estimator,
                     const py::object& own_equalizer)
     {
         burst found;
         found.header = source.header();
         found.noise_var = noise_var;
+        found.phase_noise = phase_noise;
         found.freq_offset = freq_offset;
+        require(frame::is_possible(d_sizes, found.header), "burst is of another numerology");
         const int length = frame(d_sizes, found.header).chips();
         require(chips.ndim() == 2 && chips.shape(0) >= 1 && chips.shape(0) <= max_antennas &&
                     chips.shape(1) == length,
@@ -267,7 +272,8 @@ private:
                             py::bytes(reinterpret_cast<const char*>(decoded.bytes.data()),
                                       decoded.header.length),
                         py::arg("crc_ok") = decoded.crc_ok, py::arg("snr_db") = quality.snr_db,
-                        py::arg("evm") = quality.evm, py::arg("freq_offset") = quality.freq_offset,
+                        py::arg("evm") = quality.evm, py::arg("linewidth") = quality.linewidth,
+                        py::arg("freq_offset") = quality.freq_offset,
                         py::arg("doppler_spread") = quality.doppler_spread,
                         py::arg("symbols") =
                             copy_of(decoder.data_symbols().data(), decoder.data_symbols().size()));
@@ -286,9 +292,9 @@ void bind_stages(py::module_& m)
     py::class_<frame_kernel>(m, "Frame")
         .def(py::init([](py::handle length, py::handle sequence, const py::kwargs& keywords) {
             const auto [modem, config] = from_keywords<modem_config, packet_tx_config>(keywords);
-            frame_header header = frame_header::with(config.modulation, config.coding);
-            header.length = require_range("length", convert<int>("length", length), 1,
-                                          frame_header::max_length);
+            const numerology sizes(modem);
+            frame_header header =
+                with_length(sizes, header_for(sizes, config), convert<int>("length", length));
             header.sequence =
                 require_range("sequence", convert<int>("sequence", sequence), 0, 65535);
             return std::make_unique<frame_kernel>(modem, header);

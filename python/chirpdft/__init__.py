@@ -21,6 +21,8 @@ from ._native import (
     demodulator,
     dft_despreader,
     dft_spreader,
+    ldpc_decoder_make,
+    ldpc_encoder_make,
     lmmse_equalizer,
     modulator,
     packet_decoder,
@@ -39,6 +41,7 @@ from ._native import (
 from .channel import Channel
 from .constellation import Constellation
 from .detector import Detector
+from .mcs import MCS
 from .power_amplifier import Amplifier
 from .units import doppler_hz, noise_var
 from .waveform import Waveform
@@ -49,6 +52,7 @@ __all__ = [
     "DETECTORS",
     "FEC_SCALE",
     "KINDS",
+    "MCS",
     "MODULATIONS",
     "Amplifier",
     "Channel",
@@ -69,6 +73,8 @@ __all__ = [
     "dft_despreader",
     "dft_spreader",
     "doppler_hz",
+    "ldpc_decoder_make",
+    "ldpc_encoder_make",
     "lmmse_equalizer",
     "modulator",
     "noise_var",

@@ -6,6 +6,7 @@
 #include "check.h"
 
 #include "modem/burst_builder.h"
+#include "modem/frame/mode.h"
 #include "modem/receiver.h"
 #include "simd/targets.h"
 #include "waveform/constellation.h"
@@ -54,7 +55,7 @@ modem_config any_numerology(dice& roll)
         if (roll.below(4) == 0)
             config.chirp_rate = roll.one_of({0.0, -1.0 / config.fft_len, 0.123});
         try {
-            numerology{config};
+            embedded_pilots{numerology(config)};
             return config;
         } catch (const std::invalid_argument&) { // not every combination is allowed
         }
@@ -74,7 +75,7 @@ void damage(dice& roll, signal& samples)
         for (size_t n = first; n < first + count; ++n)
             samples[n] = sample_at(n);
     };
-    switch (roll.below(10)) {
+    switch (roll.below(11)) {
     case 0: // an overflow
         samples.erase(begin, end);
         return;
@@ -99,6 +100,10 @@ void damage(dice& roll, signal& samples)
         for (size_t n = 0; n < samples.size(); ++n)
             samples[n] *= n < first ? 1e-11f : 1e11f;
         return;
+    case 9: // phase noise
+        return change([&, phase = 0.0, step = roll.one_of({0.001, 0.01, 0.1})](size_t n) mutable {
+            return samples[n] * cfloat(turn(phase += roll.between(-step, step)));
+        });
     default: // a fast clock
         return change([&, rate = 1 + roll.between(0, 1e-3)](size_t n) {
             return samples[std::min<size_t>(n * rate, samples.size() - 1)];
@@ -135,7 +140,7 @@ public:
 
         const bytes payload{1, 2, 3};
         receive(signal(8 * d_sizes.symbol_len() * d_sizes.samples_per_chip()));
-        check(receive(send(frame_header::with("qpsk", "1/2"), payload)).count(payload),
+        check(receive(send(plain_header(), payload)).count(payload),
               d_name + "a clean burst is received");
     }
 
@@ -147,18 +152,37 @@ private:
         packet_rx_config config;
         config.passes = d_roll.one_of({1, 4, 16});
         config.detector = d_roll.one_of({"lmmse", "lmmse", "lmmse", "ep"});
+        config.users = d_roll.one_of({1, 1, 3});
         if (d_roll.below(2))
             config.max_doppler = d_roll.one_of({0.0, 0.3}) * d_sizes.symbol_rate();
         return config;
     }
 
+    frame_header plain_header()
+    {
+        packet_tx_config config;
+        config.frame_version = 1 + d_roll.below(2);
+        return header_for(d_sizes, config);
+    }
+
     /// One in three stops soon after its header, which is valid and may promise much more.
     signal any_burst()
     {
-        frame_header header;
-        header.modulation = d_roll.below(constellation::names.size());
-        header.coding = d_roll.below(coding::names.size());
-        header.length = d_roll.one_of({1, 2, 30, 100, 256, 400, frame_header::max_length});
+        frame_header header = blank_header(d_sizes, 1 + d_roll.below(2));
+        do {
+            header.modulation = d_roll.below(constellation::names.size());
+            header.coding = d_roll.below(coding::names.size());
+        } while (!header.has_known_mode());
+        if (header.version > 1) {
+            do
+                header.sf = d_roll.one_of({1, 1, 2, 3, 4, 32});
+            while (!d_sizes.allows_sf(header.sf));
+            header.kind = d_roll.below(2) ? 0 : d_roll.below(waveform::kinds.size());
+            header.user = d_roll.below(d_config.users);
+            header.rv = d_roll.below(4) > 0 ? 0 : d_roll.below(4);
+            header.copy = d_roll.one_of({0, 0, frame_header::copies});
+        }
+        header.length = d_roll.one_of({1, 2, 30, 100, 256, 400, 1100, header.max_length()});
         while (header.length > 1 && frame(d_sizes, header).samples() > most_samples)
             header.length /= 2;
         bytes payload(header.length);
@@ -208,6 +232,7 @@ private:
                                           {"freq_offset", quality.freq_offset},
                                           {"doppler_spread", quality.doppler_spread},
                                           {"evm", quality.evm},
+                                          {"linewidth", quality.linewidth},
                                           {"gain", found.gain},
                                           {"noise_var", found.noise_var}})
             check(std::isfinite(value), d_name + name + " is finite");

@@ -5,6 +5,7 @@
 #include "channel/channel.h"
 #include "detection/detector.h"
 #include "modem/burst_builder.h"
+#include "modem/frame/mode.h"
 #include "modem/receiver.h"
 #include "simd/targets.h"
 #include "waveform/transmitter.h"
@@ -141,11 +142,13 @@ void detectors()
             one_detector(name, kind, 1);
 }
 
-void modem()
+void modem(const char* coding)
 {
     const numerology sizes({});
     burst_builder builder(sizes, 0.9);
-    frame_header header = frame_header::with("qpsk", "1/2");
+    packet_tx_config config;
+    config.coding = coding;
+    frame_header header = header_for(sizes, config);
     header.length = 400; // long enough for the clock to be tracked
     const std::vector<std::uint8_t> payload(header.length, 7);
     std::vector<cfloat> samples(builder.begin(header, payload.data()));
@@ -188,6 +191,7 @@ int main()
         transmitters();
         channels();
         detectors();
-        modem();
+        modem("1/2");
+        modem("ldpc-1/2");
     }
 }

@@ -54,6 +54,8 @@ int main()
         channel->set_noise_var(1e-5 * (turn % 3));
         channel->set_dopplers({100.0 * (turn % 2), -200});
         channel->set_max_doppler(300);
+        sender->set_coding(turn % 2 ? "ldpc-1/2" : "ldpc-3/4");
+        check(sender->burst_samples(20) > 0, "the mode can be read");
         steered->set_noise_var(0.01 * (turn % 2));
         check(equalizer->noise_var() >= 0 && channel->latency() == 0, "the getters hold");
         for (const std::uint64_t count :

@@ -21,14 +21,16 @@ struct modem_config {
     int cp_len = 16;
     /// c_r in exp(j pi c_r n^2). Unset: 1 / N. 0 turns the chirp off.
     std::optional<double> chirp_rate;
-    /// One data symbol in this many is a pilot. It divides M, and leaves 4 pilots or more.
+    /// In version 1, one data symbol in this many is a pilot. It divides M, and leaves 4 pilots or
+    /// more.
     int pilot_spacing = 8;
 };
 
 struct packet_tx_config {
-    /// "bpsk", "qpsk", "8psk", "16qam" or "64qam".
+    /// "bpsk", "qpsk", "8psk", "16qam", "64qam", or in version 2 "256qam".
     std::string modulation = "qpsk";
-    /// The rate of the K = 7 convolutional code: "1/2", "3/4" or "none".
+    /// "none"; "1/2" or "3/4" for version 1's convolutional code; or "ldpc-1/2" and the other LDPC
+    /// rates, for version 2. In version 2, "1/2" and "3/4" stand for the LDPC code too.
     std::string coding = "1/2";
     /// No sample is larger than this, at most 1.
     double amplitude = 0.9;
@@ -40,6 +42,17 @@ struct packet_tx_config {
     int tail_len = 0;
     /// Between bursts: "none", or "zeros" for as many as the next block will take.
     std::string idle = "none";
+
+    // Each of the next three asks for frame version 2.
+    /// A row of the table of modulation and coding schemes. It replaces modulation, coding and
+    /// dft_len.
+    std::optional<int> mcs;
+    /// The payload's waveform, as in waveform_config. Unset: chirped, unless chirp_rate is 0.
+    std::optional<std::string> kind;
+    /// 0 to 15. It chooses the pilots and the comb. Unset: 0.
+    std::optional<int> user;
+    /// 1 or 2. Unset: 1, unless another parameter needs 2.
+    std::optional<int> frame_version;
 };
 
 struct packet_rx_config {
@@ -47,10 +60,13 @@ struct packet_rx_config {
     /// Unset: 2/15 of the subcarrier spacing, which is 2 kHz by default.
     std::optional<double> max_doppler;
     /// The most times a packet is decoded. The first pass estimates the channel from the pilots.
-    /// While the CRC fails, each further one uses the decoder's soft decisions too.
-    int passes = 4;
+    /// While the CRC fails, each further one uses the decoder's soft decisions too. A pass that
+    /// gains nothing is the last.
+    int passes = 12;
     /// For the payload: "lmmse", "ep", "psp" or "ml", as in detector_config.
     std::string detector = "lmmse";
+    /// It takes version 2 bursts from users 0 to this less 1; at most 16.
+    int users = 1;
 };
 
 } // namespace gr::chirpdft

@@ -37,15 +37,17 @@ public:
 };
 
 /// The second stage. Chips from burst_sync in; the same chips out, and their channel state, of
-/// cp_len taps, with a "noise_var" tag for the equaliser. It does not decode: its further passes
-/// use soft decisions on the equalised symbols.
+/// cp_len taps, with a "noise_var" tag for the equaliser. With `passes` = 1 it uses the pilots
+/// alone. With more it is code-aided: while the CRC would fail, it refines the estimate from the
+/// decoder's soft output.
 class channel_estimator : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<channel_estimator>;
     static sptr make(const modem_config& modem = {}, const packet_rx_config& config = {});
 
-    /// Bursts skipped because their tag was malformed or they were cut short.
+    /// Bursts skipped because their tag was malformed, they were cut short, or their dft_len is
+    /// another.
     virtual std::uint64_t skipped() const = 0;
 };
 

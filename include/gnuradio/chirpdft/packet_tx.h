@@ -3,17 +3,18 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/chirpdft/modem_config.h>
+#include <gnuradio/chirpdft/sender.h>
 
 namespace gr::chirpdft
 {
 
-/// PDUs of 1 to 4096 bytes in on "pdus"; pulse-shaped bursts out.
+/// PDUs of 1 to 4096 bytes (16384 in version 2) in on "pdus"; pulse-shaped bursts out.
 ///
 /// A burst's first sample carries the length tag, and a tag for each entry of the PDU's metadata,
 /// such as tx_time. Sequence numbers count the accepted packets from 0, modulo 65536. A message
 /// that is malformed, is of the wrong size or meets a full queue is counted, logged, and passed
-/// unchanged to the "refused" port.
-class packet_tx : virtual public gr::block
+/// unchanged to the "refused" port. docs/modem.md says how metadata chooses a packet's own mode.
+class packet_tx : virtual public gr::block, virtual public sender
 {
 public:
     using sptr = std::shared_ptr<packet_tx>;
@@ -21,11 +22,6 @@ public:
 
     virtual std::uint64_t accepted() const = 0;
     virtual std::uint64_t refused() const = 0;
-    /// Bursts whose last sample has been written, or that a restart cut short.
-    virtual std::uint64_t sent() const = 0;
-
-    /// The length of the burst that a payload of this many bytes makes, with its tail.
-    virtual std::size_t burst_samples(int length) const = 0;
 };
 
 } // namespace gr::chirpdft

@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/chirpdft/modem_config.h>
+#include <gnuradio/chirpdft/sender.h>
 
 namespace gr::chirpdft
 {
@@ -18,18 +19,12 @@ struct stream_config {
 /// Bytes in; the bursts of packet_tx out. It takes bytes only as fast as the samples leave, and
 /// holds one packet, so `queue_len` has no effect. When the input ends it sends what is left.
 /// Tags on the input are dropped.
-class stream_tx : virtual public gr::block
+class stream_tx : virtual public gr::block, virtual public sender
 {
 public:
     using sptr = std::shared_ptr<stream_tx>;
     static sptr make(const modem_config& modem = {}, const packet_tx_config& config = {},
                      const stream_config& stream = {});
-
-    /// Bursts whose last sample has been written, or that a restart cut short.
-    virtual std::uint64_t sent() const = 0;
-
-    /// The length of the burst that this many bytes make, with its tail.
-    virtual std::size_t burst_samples(int length) const = 0;
 };
 
 } // namespace gr::chirpdft

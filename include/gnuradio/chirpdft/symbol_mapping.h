@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-// `modulation` is "bpsk", "qpsk", "8psk", "16qam" or "64qam": Gray-coded, at unit mean power.
-// `points` is any constellation of 2 to 256 points, a power of two, such as points() of a stock
-// one. A point's index, top bit first, is its bits; the points are not scaled.
+// `modulation` is "bpsk", "qpsk", "8psk", "16qam", "64qam" or "256qam": Gray-coded, at unit mean
+// power. `points` is any constellation of 2 to 256 points, a power of two, such as points() of a
+// stock one. A point's index, top bit first, is its bits; the points are not scaled.
 #include <gnuradio/block.h>
 
 namespace gr::chirpdft

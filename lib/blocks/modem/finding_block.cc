@@ -58,7 +58,7 @@ void finding_block::note_times(std::uint64_t first, std::uint64_t end)
 pmt::pmt_t finding_block::metadata_of(const burst_info& info) const
 {
     if (d_times.empty())
-        return describe(info);
+        return describe(d_sizes, info);
     // The mark in force during the preamble; its first samples may be from before a gap.
     const std::int64_t inside = info.sample_offset + d_sizes.cp_len() * d_sizes.samples_per_chip();
     const time_mark* mark = &d_times.front();
@@ -69,7 +69,7 @@ pmt::pmt_t finding_block::metadata_of(const burst_info& info) const
                  -1.0 * mark->seconds);
     const double whole = std::floor(elapsed);
     return with_entry(
-        describe(info), "rx_time",
+        describe(d_sizes, info), "rx_time",
         pmt::make_tuple(pmt::from_uint64(mark->seconds + static_cast<std::int64_t>(whole)),
                         pmt::from_double(elapsed - whole)));
 }

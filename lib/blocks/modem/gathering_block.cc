@@ -9,6 +9,7 @@ namespace gr::chirpdft
 
 gathering_block::gathering_block(const modem_config& modem) : d_sizes(modem)
 {
+    embedded_pilots{d_sizes}; // checks pilot_spacing
     set_tag_propagation_policy(TPP_DONT);
 }
 
@@ -34,7 +35,9 @@ bool gathering_block::gather(const gr_vector_int& available, const gr_vector_con
 
 void gathering_block::begin(const pmt::pmt_t& tag)
 {
-    const auto info = read_burst_tag(tag);
+    auto info = read_burst_tag(d_sizes, tag);
+    if (info && info->header.sf != d_sizes.configured_shape().sf) // the equaliser has one dft_len
+        info.reset();
     d_skipped += (d_missing > 0) + !info;
     d_info = info.value_or(burst_info{});
     d_metadata = tag;

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/modem/messages.h"
 
-#include "waveform/constellation.h"
-
 #include <gnuradio/block_registry.h>
 
 #include <chrono>
@@ -11,19 +9,9 @@
 namespace gr::chirpdft
 {
 
-pmt::pmt_t with_entry(const pmt::pmt_t& dictionary, const char* name, const pmt::pmt_t& value)
+pmt::pmt_t describe(const numerology& sizes, const burst_info& info)
 {
-    return pmt::dcons(pmt::cons(pmt::mp(name), value), dictionary);
-}
-
-pmt::pmt_t describe(const burst_info& info)
-{
-    const frame_header& header = info.header;
-    pmt::pmt_t metadata = with_entry(pmt::make_dict(), "sequence", pmt::from_long(header.sequence));
-    metadata = with_entry(metadata, "length", pmt::from_long(header.length));
-    metadata = with_entry(metadata, "modulation", pmt::mp(constellation::names[header.modulation]));
-    metadata = with_entry(metadata, "coding", pmt::mp(coding::names[header.coding]));
-    return with_entry(metadata, "sample_offset",
+    return with_entry(metadata_of(sizes, info.header), "sample_offset",
                       pmt::from_uint64(std::max<std::int64_t>(0, info.sample_offset)));
 }
 
@@ -31,6 +19,7 @@ pmt::pmt_t with_quality(pmt::pmt_t metadata, const reception& quality)
 {
     metadata = with_entry(metadata, "snr_db", pmt::from_double(quality.snr_db));
     metadata = with_entry(metadata, "doppler_spread", pmt::from_double(quality.doppler_spread));
+    metadata = with_entry(metadata, "linewidth", pmt::from_double(quality.linewidth));
     metadata = with_entry(metadata, "evm", pmt::from_double(quality.evm));
     return pmt::dict_add(metadata, pmt::mp("freq_offset"), pmt::from_double(quality.freq_offset));
 }
@@ -38,11 +27,12 @@ pmt::pmt_t with_quality(pmt::pmt_t metadata, const reception& quality)
 pmt::pmt_t as_burst_tag(pmt::pmt_t metadata, const burst_info& info)
 {
     metadata = with_entry(metadata, "freq_offset", pmt::from_double(info.freq_offset));
+    metadata = with_entry(metadata, "phase_noise", pmt::from_double(info.phase_noise));
     metadata = with_entry(metadata, "gain", pmt::from_double(info.gain));
     return with_entry(metadata, "noise_var", pmt::from_double(info.noise_var));
 }
 
-std::optional<burst_info> read_burst_tag(const pmt::pmt_t& tag)
+std::optional<burst_info> read_burst_tag(const numerology& sizes, const pmt::pmt_t& tag)
 {
     if (!pmt::is_dict(tag)) // a list of pairs can be read like one, but not added to
         return std::nullopt;
@@ -51,13 +41,23 @@ std::optional<burst_info> read_burst_tag(const pmt::pmt_t& tag)
     };
     try {
         burst_info info;
-        info.header = frame_header::with(pmt::symbol_to_string(entry("modulation")),
-                                         pmt::symbol_to_string(entry("coding")));
-        info.header.length =
-            require_range("length", pmt::to_long(entry("length")), 1, frame_header::max_length);
+        mode_change mode = mode_named_in(tag);
+        require(mode.modulation && mode.coding, "a burst tag names its mode");
+        const long version =
+            pmt::to_long(pmt::dict_ref(tag, pmt::mp("frame_version"), pmt::from_long(1)));
+        if (version == 1) // its waveform is only reported
+            mode.kind.reset();
+        info.header = with_length(sizes, changed(sizes, blank_header(sizes, version), mode),
+                                  pmt::to_long(entry("length")));
+        if (const pmt::pmt_t preambles = entry("preambles");
+            version > 1 && pmt::is_integer(preambles))
+            info.header.copy = pmt::to_long(preambles) > 1 ? frame_header::copies : 0;
         info.header.sequence = require_range("sequence", pmt::to_long(entry("sequence")), 0, 65535);
         info.freq_offset = pmt::to_double(entry("freq_offset"));
         info.noise_var = checked_noise_var(pmt::to_double(entry("noise_var")));
+        info.phase_noise = require_range(
+            "phase_noise",
+            pmt::to_double(pmt::dict_ref(tag, pmt::mp("phase_noise"), pmt::from_double(0))), 0, 1);
         return info;
     } catch (const std::logic_error&) { // both PMT's errors and ours
         return std::nullopt;

@@ -2,6 +2,7 @@
 #pragma once
 
 // The modem's PMTs: what is known of a burst, as a dictionary.
+#include "blocks/modem/header_metadata.h"
 #include "modem/decoding/reception.h"
 #include "modem/frame/packet.h"
 #include "support/limits.h"
@@ -18,17 +19,14 @@ inline const pmt::pmt_t pdus = pmt::mp("pdus"), failed = pmt::mp("failed"),
                         noise_var = pmt::mp("noise_var");
 }
 
-/// Sets an entry that `dictionary` does not have yet, in constant time.
-pmt::pmt_t with_entry(const pmt::pmt_t& dictionary, const char* name, const pmt::pmt_t& value);
-
 /// The header's fields and the sample offset.
-pmt::pmt_t describe(const burst_info& info);
+pmt::pmt_t describe(const numerology& sizes, const burst_info& info);
 
 pmt::pmt_t with_quality(pmt::pmt_t metadata, const reception& quality);
 
 /// Adds what the next stage needs; read_burst_tag() is its inverse, and is empty if malformed.
 pmt::pmt_t as_burst_tag(pmt::pmt_t metadata, const burst_info& info);
-std::optional<burst_info> read_burst_tag(const pmt::pmt_t& tag);
+std::optional<burst_info> read_burst_tag(const numerology& sizes, const pmt::pmt_t& tag);
 
 /// Without its CRC.
 pmt::pmt_t payload_of(const packet& decoded);

@@ -27,7 +27,7 @@ public:
                     gr::io_signature::make(1, 1, sizeof(cfloat))),
           sending_block(modem, config), d_queue_len(config.queue_len)
     {
-        make_room_for(frame_header::max_length);
+        make_room_for(INT_MAX);
         message_port_register_in(key::pdus);
         message_port_register_out(d_refused_port);
         set_msg_handler(key::pdus, [this](const pmt::pmt_t& message) { offer(message); });
@@ -35,8 +35,6 @@ public:
 
     std::uint64_t accepted() const override { return d_accepted; }
     std::uint64_t refused() const override { return d_refused; }
-    std::uint64_t sent() const override { return d_sent; }
-    size_t burst_samples(int length) const override { return samples_for(length); }
 
     /// Once its senders have ended, the scheduler ends a source that writes nothing.
     int general_work(int room, gr_vector_int&, gr_vector_const_void_star&,
@@ -55,9 +53,6 @@ private:
             entries = pmt::cdr(entries);
         if (!pmt::is_null(entries))
             return "its metadata is not a dictionary";
-        if (const size_t length = pmt::length(pmt::cdr(message));
-            length < 1 || length > frame_header::max_length)
-            return fmt::format("it has {} bytes, not 1 to {}", length, frame_header::max_length);
         if (d_queue_len > 0 && d_queue.size() >= d_queue_len)
             return fmt::format("{} are waiting already (queue_len)", d_queue_len);
         if (d_queue_len == 0 && d_queue_bytes + memory_of(message) > max_queue_bytes)
@@ -65,38 +60,71 @@ private:
         return std::nullopt;
     }
 
-    void offer(const pmt::pmt_t& message)
+    /// What a receiver wrote describes the last hop, and asks for nothing. A version 1 sender obeys
+    /// only what asks for version 2 outright, since to it other entries have always been just tags.
+    mode_change mode_asked_by(const pmt::pmt_t& metadata) const
     {
-        const auto objection = objection_to(message);
-        if (!objection) {
-            d_queue.push_back(message);
-            d_queue_bytes += memory_of(message);
-            ++d_accepted;
-            return;
+        const auto entry = [&](const char* name) { return pmt::assv(pmt::mp(name), metadata); };
+        const pmt::pmt_t coding = entry("coding");
+        const bool ldpc = pmt::is_pair(coding) && pmt::is_symbol(pmt::cdr(coding)) &&
+                          pmt::symbol_to_string(pmt::cdr(coding)).rfind("ldpc", 0) == 0;
+        const bool asks = frame_version() > 1 || ldpc || pmt::is_pair(entry("mcs"));
+        return asks && !pmt::is_pair(entry("sample_offset")) ? mode_named_in(metadata)
+                                                             : mode_change{};
+    }
+
+    /// Nothing if it cannot be sent, and then it is refused.
+    std::optional<frame_header> header_or_refuse(const pmt::pmt_t& pdu)
+    {
+        const size_t length = pmt::length(pmt::cdr(pdu));
+        try {
+            return header_for(length, mode_asked_by(pmt::car(pdu)));
+        } catch (const std::invalid_argument& error) {
+            refuse(pdu, fmt::format("it has {} bytes, and {}", length, error.what()));
+            return std::nullopt;
         }
+    }
+
+    void refuse(const pmt::pmt_t& message, const std::string& reason)
+    {
         // Logs the 1st, 2nd, 4th, 8th ..., so that a flood does not flood the log.
         if (const std::uint64_t count = ++d_refused; (count & (count - 1)) == 0)
-            d_logger->warn("refused a packet, {} so far: {}", count, *objection);
+            d_logger->warn("refused a packet, {} so far: {}", count, reason);
         message_port_pub(d_refused_port, message);
+    }
+
+    void offer(const pmt::pmt_t& message)
+    {
+        if (const auto objection = objection_to(message))
+            return refuse(message, *objection);
+        if (!header_or_refuse(message))
+            return;
+        d_queue.push_back(message);
+        d_queue_bytes += memory_of(message);
+        ++d_accepted;
     }
 
     bool begin_next_burst() override
     {
-        // The scheduler may deliver "done" ahead of PDUs that were posted before it.
-        while (d_queue.empty()) {
-            const pmt::pmt_t posted = delete_head_nowait(key::pdus);
-            if (!posted)
-                return false;
-            offer(posted);
+        while (true) {
+            // The scheduler may deliver "done" ahead of PDUs that were posted before it.
+            while (d_queue.empty()) {
+                const pmt::pmt_t posted = delete_head_nowait(key::pdus);
+                if (!posted)
+                    return false;
+                offer(posted);
+            }
+            const pmt::pmt_t message = d_queue.front();
+            d_queue.pop_front();
+            d_queue_bytes -= memory_of(message);
+            if (const auto header = header_or_refuse(message)) {
+                size_t length = 0;
+                begin_burst(*header, pmt::u8vector_elements(pmt::cdr(message), length),
+                            pmt::car(message));
+                return true;
+            }
+            --d_accepted; // the mode has changed since, to one in which it is too long
         }
-        const pmt::pmt_t message = d_queue.front();
-        d_queue.pop_front();
-        d_queue_bytes -= memory_of(message);
-
-        size_t length = 0;
-        const std::uint8_t* payload = pmt::u8vector_elements(pmt::cdr(message), length);
-        begin_burst(payload, length, pmt::car(message));
-        return true;
     }
 
     const pmt::pmt_t d_refused_port = pmt::mp("refused");

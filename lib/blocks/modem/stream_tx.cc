@@ -21,17 +21,15 @@ public:
                     gr::io_signature::make(1, 1, sizeof(cfloat))),
           sending_block(modem, config),
           d_packet_bytes(
-              require_range("packet_bytes", stream.packet_bytes, 1, frame_header::max_length)),
+              require_range("packet_bytes", stream.packet_bytes, 1, header_for(1).max_length())),
           d_flush_after(require_range("flush_after", stream.flush_after, 0, 1e6))
     {
+        require_length(d_packet_bytes);
         make_room_for(d_packet_bytes);
         // While no input comes, this timer is all that wakes the block.
         if (stream.flush_after > 0)
             set_blkd_input_timer_value(std::clamp(stream.flush_after * 250, 1.0, 250.0));
     }
-
-    std::uint64_t sent() const override { return d_sent; }
-    size_t burst_samples(int length) const override { return samples_for(length); }
 
     void forecast(int, gr_vector_int& required) override
     {
@@ -71,7 +69,7 @@ private:
         d_input += count;
         if (d_packet.empty() || !(d_packet.size() == d_packet_bytes || d_last_input || overdue()))
             return false;
-        begin_burst(d_packet.data(), d_packet.size(), pmt::PMT_NIL);
+        begin_burst(header_for(d_packet.size()), d_packet.data(), pmt::PMT_NIL);
         d_packet.clear();
         return true;
     }

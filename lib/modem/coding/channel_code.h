@@ -9,7 +9,7 @@
 namespace gr::chirpdft
 {
 
-enum class code_family { uncoded, convolutional };
+enum class code_family { uncoded, convolutional, ldpc };
 
 /// One value of the `coding` parameter.
 struct coding {
@@ -28,10 +28,15 @@ struct coding {
 struct code_word {
     int coding; ///< an index into coding::all
     std::size_t bytes, room;
+    /// Of the constellation. It divides `room`.
+    int bits_per_symbol = 1;
+    /// The redundancy version, where the code has them.
+    int rv = 0;
 
     bool operator==(const code_word& other) const
     {
-        return coding == other.coding && bytes == other.bytes && room == other.room;
+        return coding == other.coding && bytes == other.bytes && room == other.room &&
+               bits_per_symbol == other.bits_per_symbol && rv == other.rv;
     }
 };
 
@@ -70,7 +75,7 @@ public:
     channel_code& begin(const code_word& word);
 
 private:
-    std::unique_ptr<channel_code> d_convolutional;
+    std::unique_ptr<channel_code> d_convolutional, d_ldpc;
 };
 
 } // namespace gr::chirpdft

@@ -28,7 +28,14 @@ size_t encoder_bits(const coding& rate, size_t bytes)
                                                : 2 * (8 * bytes + bcjr::constraint_len - 1);
 }
 
-bool punctures(const coding& rate) { return rate.info_bits == 3; }
+bool punctures(const coding& rate)
+{
+    const bool three_quarters = rate.info_bits == 3 && rate.coded_bits == 4;
+    if (rate.family == code_family::convolutional && !three_quarters &&
+        rate.coded_bits != 2 * rate.info_bits)
+        throw std::logic_error(std::string("no puncturing pattern for ") + rate.name);
+    return three_quarters;
+}
 
 class convolutional_code final : public channel_code
 {

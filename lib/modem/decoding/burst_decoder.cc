@@ -43,7 +43,6 @@ const packet& burst_decoder::decode(const burst& found)
     const flush_denormals fast;
     const frame plan(d_sizes, found.header);
     begin(plan, found);
-    d_packet.header = found.header;
     d_loop.decode(d_passes, d_packet.bytes, [this] { return d_packet.check(); });
     finish(plan, found);
     return d_packet;
@@ -54,16 +53,17 @@ void burst_decoder::track_channel(const burst& found)
     const flush_denormals fast;
     const frame plan(d_sizes, found.header);
     begin(plan, found);
-    d_loop.track_channel(d_passes);
+    d_loop.track_channel(d_passes, d_packet.bytes, [this] { return d_packet.check(); });
     finish(plan, found);
 }
 
 void burst_decoder::begin(const frame& plan, const burst& found)
 {
+    d_packet.header = found.header;
     d_chips.clear();
     for (const std::vector<cfloat>& antenna : found.chips)
         d_chips.push_back(antenna.data());
-    d_loop.begin_payload(plan, found.header, d_chips, found.noise_var);
+    d_loop.begin_payload(plan, found, d_chips);
 }
 
 void burst_decoder::finish(const frame& plan, const burst& found)

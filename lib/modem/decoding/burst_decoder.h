@@ -21,7 +21,7 @@ public:
     /// The result is valid until the next call, as are those below.
     const packet& decode(const burst& found);
 
-    /// Instead of decode(): finds channel() and quality() without decoding.
+    /// Instead of decode(): finds only channel() and quality(), for an equaliser further on.
     void track_channel(const burst& found);
 
     /// Whether the last symbol is where the header says. The code can mend a burst that has lost

@@ -7,6 +7,7 @@
 #include "support/limits.h"
 #include "waveform/constellation.h"
 #include "waveform/cyclic.h"
+#include "waveform/kinds.h"
 
 #include <numeric>
 
@@ -149,8 +150,11 @@ private:
             config.num_taps = taps;
             config.antennas = antennas;
             const int bits = constellation::named(part.modulation).bits_per_symbol() * part.dft_len;
+            const waveform shape = plan.sizes().waveform_of(part.shape);
             config.detector = d_name == "ml" && bits > max_ml_bits ? "psp" : d_name;
-            return detector::make(plan.sizes().waveform_of(part.shape), config);
+            if (config.detector != "ml" && !is_single_carrier(shape.config().kind))
+                config.detector = "lmmse";
+            return detector::make(shape, config);
         });
     }
 

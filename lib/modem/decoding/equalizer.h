@@ -28,7 +28,8 @@ public:
 };
 
 /// One of detector::names as that stage, bound to the SIMD target in use when it first meets a
-/// waveform. Where `ml` would have too many candidates, `psp` takes its place.
+/// waveform. Where `ml` would have too many candidates, `psp` takes its place; and `lmmse` does for
+/// the waveforms that `psp` and `ep` cannot take.
 ///
 /// A detector's cost grows with the square of the channel's length, so each batch of symbols uses
 /// only the run of taps that matter to it.

@@ -23,20 +23,25 @@ receiver_stages stages_for(const numerology& sizes, const packet_rx_config& conf
 
 } // namespace
 
-header_decoder::header_decoder(const numerology& sizes, const packet_rx_config& config)
-    : d_plan(sizes, {}), d_loop(stages_for(sizes, config))
+header_decoder::header_decoder(const numerology& sizes, const packet_rx_config& config,
+                               const frame_header& expected)
+    : d_expected(expected), d_plan(sizes, expected), d_loop(stages_for(sizes, config))
 {
 }
 
 int header_decoder::chips_needed() const { return d_plan.pilots().chips(d_plan.header().symbols); }
 
-std::optional<frame_header> header_decoder::decode(const cfloat* chips, float noise_var)
+std::optional<frame_header> header_decoder::decode(const cfloat* chips, float noise_var, int passes)
 {
     d_chips.assign(1, chips);
     const float power = energy_of(chips, chips_needed()) / chips_needed();
     d_loop.begin_header(d_plan, d_chips, std::max(noise_var, power / enough_snr));
-    d_loop.decode(1, d_packed, [] { return true; });
-    return frame_header::parse(d_packed);
+    const bool good = d_loop.decode(passes, d_packed, [this] {
+        d_header = frame_header::parse(d_packed, d_expected);
+        return d_header && d_header->user == d_expected.user &&
+               frame::is_possible(d_plan.sizes(), *d_header);
+    });
+    return good ? d_header : std::nullopt;
 }
 
 } // namespace gr::chirpdft

@@ -6,23 +6,27 @@
 namespace gr::chirpdft
 {
 
-/// A burst's first chips to its header.
+/// A burst's first chips to its header, for one frame version and user.
 class header_decoder
 {
 public:
-    header_decoder(const numerology& sizes, const packet_rx_config& config);
+    /// Of `expected`, the version and user count.
+    header_decoder(const numerology& sizes, const packet_rx_config& config,
+                   const frame_header& expected);
 
     /// The chips after the preamble that decode() reads.
     int chips_needed() const;
 
     /// `chips` points to chip 0, and the preamble lies before it.
-    std::optional<frame_header> decode(const cfloat* chips, float noise_var);
+    std::optional<frame_header> decode(const cfloat* chips, float noise_var, int passes);
 
 private:
+    frame_header d_expected;
     frame d_plan;
     turbo_loop d_loop;
     std::vector<const cfloat*> d_chips;
     byte_vector d_packed;
+    std::optional<frame_header> d_header;
 };
 
 } // namespace gr::chirpdft

@@ -24,10 +24,11 @@ reception assess(const frame& plan, const burst_info& info, const channel_estima
         }
     }
     const double hertz = plan.sizes().chip_rate() / (2 * pi * baseline), mean = rotation / power;
-    const double signal = power / plan.symbols();
+    const double signal = power / plan.symbols() + channel.error_var(); // what the estimate misses
     const reception quality{10 * std::log10(signal / (info.noise_var + 1e-30)),
                             info.freq_offset + mean * hertz,
-                            std::sqrt(std::max(0.0, speed / power - mean * mean)) * hertz, evm};
+                            std::sqrt(std::max(0.0, speed / power - mean * mean)) * hertz, evm,
+                            info.phase_noise * plan.sizes().chip_rate() / (2 * pi)};
     // A payload some 300 dB above its preamble overflows single precision.
     if (!std::isfinite(quality.snr_db + quality.freq_offset + quality.doppler_spread + evm))
         return {-300, info.freq_offset, 0, 1};

@@ -18,6 +18,8 @@ struct reception {
     double doppler_spread = 0;
     /// See error_vector_magnitude().
     double evm = 0;
+    /// Hz, of the two oscillators together; 0 if no phase noise was found.
+    double linewidth = 0;
 };
 
 reception assess(const frame& plan, const burst_info& info, const channel_estimate& channel,

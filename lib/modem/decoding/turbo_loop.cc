@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/decoding/turbo_loop.h"
 
-#include "modem/estimation/joint_estimator.h"
+#include "modem/estimation/phase_tracker.h"
 #include "simd/levels.h"
 #include "support/limits.h"
 #include "waveform/constellation.h"
@@ -24,17 +24,18 @@ constexpr float negligible_at_first = 1e-3f;
 constexpr float negligible_later = 0.1f;
 
 /// Passes end when the data's variance has not fallen below this share of the last one's.
-constexpr float useful_progress = 0.98f;
+constexpr float useful_progress = 0.995f;
 
-/// An estimate whose error is this share of the noise costs 0.2 dB, which is not worth a pass.
-constexpr float harmless_error = 0.05f;
+/// An estimate whose error is this share of the noise costs 1 dB, so it is worth making again from
+/// a good message.
+constexpr float large_error = 0.25f;
 
 } // namespace
 
 receiver_stages receiver_stages::ours(const numerology& sizes, const packet_rx_config& config)
 {
     const auto band = joint_estimator::doppler_band(sizes, config.max_doppler);
-    return {[taps = sizes.taps(), band] { return std::make_unique<joint_estimator>(taps, band); },
+    return {[taps = sizes.taps(), band] { return std::make_unique<phase_tracker>(taps, band); },
             make_equalizer(config.detector)};
 }
 
@@ -42,47 +43,68 @@ turbo_loop::turbo_loop(receiver_stages stages) : d_stages(std::move(stages)) {}
 
 bool turbo_loop::decode(int passes, byte_vector& message, const std::function<bool()>& is_good)
 {
-    d_code = &d_codes.begin(d_part.word);
-    message.resize(d_part.word.bytes);
     for (int pass = 0;; ++pass) {
-        demodulate(pass, pass == 0 ? nullptr : d_extrinsic.data());
-        d_code->decode(d_llrs.data(), message.data());
-        if (is_good())
+        estimate_channel(pass);
+        if (pass > 0)
+            temper_priors();
+        demodulate(pass, d_priors, pass == 0 ? nullptr : d_extrinsic.data());
+        if (try_decoding(message, is_good))
             return true;
-        if (pass + 1 == passes)
-            return false;
-        d_code->extrinsic(d_llrs.data(), d_extrinsic.data());
-        if (!feed_back(d_extrinsic.data()))
+        if (pass + 1 == passes || !feed_back())
             return false;
     }
 }
 
-void turbo_loop::track_channel(int passes)
+void turbo_loop::track_channel(int passes, byte_vector& message,
+                               const std::function<bool()>& is_good)
 {
-    d_code = nullptr;
+    d_no_priors.reset(d_part.size(), 1);
+    d_negligible = 0;
     for (int pass = 0;; ++pass) {
-        demodulate(pass, nullptr);
-        const channel_estimate& channel = *d_antennas[0].channel;
-        if (pass + 1 == passes || channel.error_var() < harmless_error * channel.noise_var() ||
-            !feed_back(nullptr))
+        estimate_channel(pass);
+        demodulate(pass, d_no_priors, nullptr);
+        if (pass + 1 == passes)
+            return;
+        if (try_decoding(message, is_good))
+            break;
+        if (!feed_back())
             return;
     }
+    const channel_estimate& channel = *d_antennas[0].channel;
+    if (channel.error_var() > large_error * channel.noise_var()) {
+        d_reference.put(*d_plan, d_part, decisions().data(), nullptr);
+        estimate_channel(passes);
+    }
 }
 
-/// From chips to d_llrs.
-void turbo_loop::demodulate(int pass, const float* bit_priors)
+void turbo_loop::estimate_channel(int pass)
 {
     const soft_chips& sent = d_reference.chips();
     for (size_t index = 0; index < d_antennas.size(); ++index)
         d_antennas[index].channel = &d_estimators[index]->estimate(
             {d_antennas[index].chips, sent.mean(), sent.variance(), d_segments,
-             d_plan->pilots().period(), d_noise_var, pass > 0});
-    if (pass > 0)
-        temper_priors();
-    d_stages.symbol_equalizer->equalize(*d_plan, d_part, d_antennas, d_priors,
+             d_plan->pilots().period(), d_noise_var, pass > 0, d_phase_noise});
+}
+
+/// From chips to d_llrs.
+void turbo_loop::demodulate(int pass, const soft_values& priors, const float* bit_priors)
+{
+    d_stages.symbol_equalizer->equalize(*d_plan, d_part, d_antennas, priors,
                                         d_negligible * (pass == 0 ? 1 : negligible_later),
                                         d_estimates);
+    const bool has_pilots = d_mapper.data_symbols().size() < d_part.size();
+    if (d_phase_noise > 0 && pass == 0 && !has_pilots)
+        d_phase_search.correct(*d_plan, d_part, d_phase_noise, d_estimates);
     d_mapper.demap(d_estimates.mean.data(), d_estimates.variance.data(), bit_priors, d_llrs.data());
+}
+
+bool turbo_loop::try_decoding(byte_vector& message, const std::function<bool()>& is_good)
+{
+    if (!d_code)
+        d_code = &d_codes.begin(d_part.word);
+    message.resize(d_part.word.bytes);
+    d_code->decode(d_llrs.data(), message.data());
+    return is_good();
 }
 
 /// A decoder that has gone wrong is still sure of itself. What the priors leave unexplained of the
@@ -103,10 +125,12 @@ void turbo_loop::temper_priors()
     }
 }
 
-/// From what is known of the bits to the priors and the reference. False if that is no progress.
-bool turbo_loop::feed_back(const float* bit_priors)
+/// From the decoder to the priors and the reference. False if that is no progress.
+bool turbo_loop::feed_back()
 {
-    const float before = std::exchange(d_uncertainty, d_mapper.soft_map(bit_priors, d_priors));
+    d_code->extrinsic(d_llrs.data(), d_extrinsic.data());
+    const float before =
+        std::exchange(d_uncertainty, d_mapper.soft_map(d_extrinsic.data(), d_priors));
     d_reference.put(*d_plan, d_part, d_priors.mean.data(), d_priors.variance.data());
     return d_uncertainty < useful_progress * before;
 }
@@ -122,13 +146,15 @@ void turbo_loop::begin_header(const frame& plan, const std::vector<const cfloat*
     d_negligible = negligible_to_header;
 }
 
-void turbo_loop::begin_payload(const frame& plan, const frame_header& header,
-                               const std::vector<const cfloat*>& chips, float noise_var)
+void turbo_loop::begin_payload(const frame& plan, const burst_info& info,
+                               const std::vector<const cfloat*>& chips)
 {
     d_segments.clear();
-    begin(plan, plan.payload(), chips, noise_var);
-    d_reference.put_header(plan, header);
-    d_negligible = negligible_at_first * constellation::named(header.modulation).least_distance();
+    begin(plan, plan.payload(), chips, info.noise_var);
+    d_phase_noise = info.phase_noise;
+    d_reference.put_header(plan, info.header);
+    d_negligible =
+        negligible_at_first * constellation::named(info.header.modulation).least_distance();
 }
 
 void turbo_loop::begin(const frame& plan, const section& part,
@@ -137,6 +163,8 @@ void turbo_loop::begin(const frame& plan, const section& part,
     d_plan = plan;
     d_part = part;
     d_noise_var = noise_var;
+    d_code = nullptr;
+    d_phase_noise = 0;
     d_uncertainty = 1;
     plan.add_segments(part, d_segments);
     d_antennas.clear();

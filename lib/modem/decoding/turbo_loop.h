@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/burst.h"
 #include "modem/decoding/equalizer.h"
+#include "modem/decoding/phase_search.h"
 #include "modem/frame/frame_modulator.h"
 
 #include <functional>
@@ -15,7 +17,7 @@ struct receiver_stages {
     std::function<std::unique_ptr<estimator>()> make_estimator;
     std::unique_ptr<equalizer> symbol_equalizer;
 
-    /// joint_estimator, and the detector that `config` names.
+    /// joint_estimator with phase_tracker, and the detector that `config` names.
     static receiver_stages ours(const numerology& sizes, const packet_rx_config& config);
 };
 
@@ -37,15 +39,16 @@ public:
     void begin_header(const frame& plan, const std::vector<const cfloat*>& chips, float noise_var);
 
     /// Starts on the payload, with the header as a reference.
-    void begin_payload(const frame& plan, const frame_header& header,
-                       const std::vector<const cfloat*>& chips, float noise_var);
+    void begin_payload(const frame& plan, const burst_info& info,
+                       const std::vector<const cfloat*>& chips);
 
     /// Decodes into `message` until `is_good()`, at most `passes` times. Returns whether it was.
     bool decode(int passes, byte_vector& message, const std::function<bool()>& is_good);
 
-    /// Instead of decode(): the same loop without a decoder, to find the channel alone. It goes
-    /// round again only while the estimate's error matters beside the noise.
-    void track_channel(int passes);
+    /// Instead of decode(): finds the channel for an equaliser further on, which has no priors and
+    /// uses every tap. It goes round until such an equaliser gives a good message, which then
+    /// serves as pilots if the estimate is still poor. With one pass it never decodes.
+    void track_channel(int passes, byte_vector& message, const std::function<bool()>& is_good);
 
     // After either:
     const std::vector<branch>& antennas() const { return d_antennas; }
@@ -58,23 +61,26 @@ public:
 private:
     void begin(const frame& plan, const section& part, const std::vector<const cfloat*>& chips,
                float noise_var);
-    void demodulate(int pass, const float* bit_priors);
+    void estimate_channel(int pass);
+    void demodulate(int pass, const soft_values& priors, const float* bit_priors);
+    bool try_decoding(byte_vector& message, const std::function<bool()>& is_good);
     void temper_priors();
-    bool feed_back(const float* bit_priors);
+    bool feed_back();
 
     receiver_stages d_stages;
     std::vector<std::unique_ptr<estimator>> d_estimators;
+    phase_search d_phase_search;
     section_mapper d_mapper;
     code_bank d_codes;
     frame_modulator d_reference;
 
     std::optional<frame> d_plan;
     section d_part{};
-    channel_code* d_code = nullptr; ///< null without a decoder
-    float d_noise_var = 0, d_negligible = 0, d_uncertainty = 1;
+    channel_code* d_code = nullptr; ///< null until it has decoded
+    float d_noise_var = 0, d_phase_noise = 0, d_negligible = 0, d_uncertainty = 1;
     std::vector<segment> d_segments;
     std::vector<branch> d_antennas;
-    soft_values d_priors, d_estimates;
+    soft_values d_priors, d_no_priors, d_estimates;
     std::vector<float> d_llrs, d_extrinsic;
     std::vector<std::uint8_t> d_bits;
     std::vector<cfloat> d_decisions;

@@ -22,6 +22,8 @@ constexpr float worthwhile_gain = 0.1f;
 
 /// Below this SNR the preamble's measure of the noise is as good, and no tap's skirt matters.
 constexpr float least_snr = 10;
+/// Version 2 has no pilots within a symbol, so phase noise hurts it sooner.
+constexpr float least_snr_for_phase = 3;
 
 /// A header is too short to tell where in the band the taps lie.
 tap_smoother::band whole_band(const numerology& sizes, const packet_rx_config& config)
@@ -30,11 +32,15 @@ tap_smoother::band whole_band(const numerology& sizes, const packet_rx_config& c
     return {half_width + slide, 0};
 }
 
+/// Over so short a time the taps follow more than their band: by this many cycles, as measured with
+/// known linewidths.
+constexpr double extra_cycles = 3;
+
 } // namespace
 
 channel_survey::channel_survey(const numerology& sizes, const packet_rx_config& config)
     : d_sizes(sizes), d_reach(std::min(pulse_skirt, sizes.taps() / 2)),
-      d_estimator(sizes.taps() + 2 * d_reach, whole_band(sizes, config))
+      d_band(whole_band(sizes, config)), d_estimator(sizes.taps() + 2 * d_reach, d_band)
 {
 }
 
@@ -42,8 +48,9 @@ channel_survey::result channel_survey::measure(const burst_info& info, const cfl
 {
     const frame plan(d_sizes, info.header);
     const int end = plan.pilots().chips(plan.header().symbols) - d_reach;
-    if (energy_of(chips, end) < least_snr * info.noise_var * end)
-        return {info.noise_var, 0};
+    if (energy_of(chips, end) <
+        (info.header.version == 1 ? least_snr : least_snr_for_phase) * info.noise_var * end)
+        return {info.noise_var, 0, 0};
     d_reference.begin(plan, plan.header());
     d_reference.put_header(plan, info.header);
 
@@ -55,10 +62,14 @@ channel_survey::result channel_survey::measure(const burst_info& info, const cfl
         d_segments.push_back({first, count, count});
     }
     const soft_chips& sent = d_reference.chips();
-    const float noise_var = d_estimator
-                                .estimate({chips, sent.mean() + d_reach, sent.variance() + d_reach,
-                                           d_segments, plan.pilots().period(), 0, false})
-                                .noise_var();
+    observation seen{chips,      sent.mean() + d_reach,  sent.variance() + d_reach,
+                     d_segments, plan.pilots().period(), 0,
+                     false};
+    float noise_var = d_estimator.estimate(seen).noise_var();
+    seen.phase_noise =
+        d_estimator.measure_phase_noise(seen, d_band.half_width + extra_cycles / end);
+    if (seen.phase_noise > 0)
+        noise_var = d_estimator.estimate(seen).noise_var();
 
     const auto held = [&](int shift) {
         const float* first = d_estimator.powers() + d_reach + shift;
@@ -69,7 +80,7 @@ channel_survey::result channel_survey::measure(const burst_info& info, const cfl
         for (const int shift : {-distance, distance})
             if (held(shift) > held(best) + worthwhile_gain * noise_var)
                 best = shift;
-    return {noise_var, best};
+    return {noise_var, seen.phase_noise, best};
 }
 
 } // namespace gr::chirpdft

@@ -2,13 +2,14 @@
 #pragma once
 
 #include "modem/burst.h"
-#include "modem/estimation/joint_estimator.h"
+#include "modem/estimation/phase_tracker.h"
 #include "modem/frame/frame_modulator.h"
 
 namespace gr::chirpdft
 {
 
-/// Measures the noise, and where the channel's taps lie, once the header is decoded.
+/// Measures the noise, the phase noise, and where the channel's taps lie, once the header is
+/// decoded.
 ///
 /// All of the header's chips are then known, so no data leaks, and the estimator can be given more
 /// taps than the prefix allows the equaliser. What it leaves unexplained is noise, whatever the
@@ -17,7 +18,7 @@ class channel_survey
 {
 public:
     struct result {
-        float noise_var;
+        float noise_var, phase_noise;
         /// Chips by which to delay the timing, so that the equaliser's taps hold the most power.
         int shift;
     };
@@ -33,7 +34,8 @@ public:
 private:
     const numerology& d_sizes;
     const int d_reach;
-    joint_estimator d_estimator;
+    const tap_smoother::band d_band;
+    phase_tracker d_estimator;
     frame_modulator d_reference;
     std::vector<segment> d_segments;
 };

@@ -48,6 +48,8 @@ struct observation {
     float noise_var;
     /// True if only the chips sent have changed since the last call.
     bool again;
+    /// The variance of the oscillators' phase step from one chip to the next, in rad^2.
+    float phase_noise = 0;
 };
 
 /// The stage that finds the channel. joint_estimator is ours.

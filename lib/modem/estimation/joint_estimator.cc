@@ -90,6 +90,12 @@ const channel_estimate& joint_estimator::estimate(const observation& seen)
     return d_track;
 }
 
+const cfloat* joint_estimator::residual(const observation& seen)
+{
+    find_residual(seen, d_track, d_residual);
+    return d_residual.data();
+}
+
 void joint_estimator::start(const observation& seen)
 {
     d_track.reset(seen.segments, d_taps);

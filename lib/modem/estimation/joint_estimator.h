@@ -33,6 +33,12 @@ public:
 
     const channel_estimate& estimate(const observation& seen) override;
 
+    int taps() const { return d_taps; }
+
+    /// After estimate(), by chip from the first segment's first: what it leaves unexplained, and w.
+    const cfloat* residual(const observation& seen);
+    const float* weights() const { return d_weights.data(); }
+
     /// Each tap's mean power, in the last estimate.
     const float* powers() const { return d_powers.data(); }
 

@@ -2,9 +2,23 @@
 #include "modem/frame/embedded_pilots.h"
 
 #include "modem/frame/pseudo_random.h"
+#include "support/require.h"
 
 namespace gr::chirpdft
 {
+
+bool embedded_pilots::fit(const numerology& sizes)
+{
+    const int dft_len = sizes.fft_len() / sizes.configured_shape().sf;
+    return dft_len % sizes.pilot_spacing() == 0 && dft_len / sizes.pilot_spacing() >= 4;
+}
+
+embedded_pilots::embedded_pilots(const numerology& sizes) : d_sizes(&sizes)
+{
+    require(fit(sizes),
+            "pilot_spacing is {}: it must divide dft_len, {}, and leave 4 pilots or more",
+            sizes.pilot_spacing(), sizes.fft_len() / sizes.configured_shape().sf);
+}
 
 void embedded_pilots::put_pilot_symbols(int symbol, int dft_len, cfloat* row) const
 {

@@ -11,7 +11,11 @@ namespace gr::chirpdft
 class embedded_pilots final : public pilot_layout
 {
 public:
-    explicit embedded_pilots(const numerology& sizes) : d_sizes(&sizes) {}
+    /// Whether pilot_spacing suits dft_len. Version 2 does not need it to.
+    static bool fit(const numerology& sizes);
+
+    /// Throws unless they fit().
+    explicit embedded_pilots(const numerology& sizes);
 
     int period() const override { return d_sizes->symbol_len(); }
     int symbol_start(int symbol) const override { return symbol * period(); }

@@ -33,7 +33,7 @@ frame_modulator::~frame_modulator() = default;
 void frame_modulator::begin(const frame& plan, const section& last)
 {
     const numerology& sizes = plan.sizes();
-    d_chips.reset(-sizes.preamble_len(), plan.pilots().chips(last.end_symbol()));
+    d_chips.reset(plan.first_chip(), plan.pilots().chips(last.end_symbol()));
     for (int index = 0; index < numerology::preamble_symbols; ++index)
         copy_cyclic(sizes.preamble(index).data(), sizes.fft_len(), -sizes.cp_len(),
                     sizes.symbol_len(),
@@ -54,6 +54,19 @@ void frame_modulator::put_header(const frame& plan, const frame_header& header)
     header.pack(d_packed_header);
     put(plan, plan.header(),
         d_header_encoder.encode(plan, plan.header(), d_packed_header.data()).data(), nullptr);
+}
+
+void frame_modulator::put_every_header(const frame& plan, frame_header header)
+{
+    const int last = header.copy, from = -plan.sizes().preamble_len();
+    for (header.copy = 1; header.copy < last; ++header.copy) {
+        put_header(plan, header);
+        const int to = plan.first_chip() + (header.copy - 1) * plan.copy_len();
+        std::copy_n(d_chips.mean() + from, plan.copy_len(), d_chips.mean() + to);
+        std::fill_n(d_chips.variance() + to, plan.copy_len(), 0.f);
+    }
+    header.copy = last;
+    put_header(plan, header);
 }
 
 void frame_modulator::put(const frame& plan, const section& part, const cfloat* rows,

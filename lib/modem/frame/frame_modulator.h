@@ -25,6 +25,9 @@ public:
     /// The header's section, known exactly.
     void put_header(const frame& plan, const frame_header& header);
 
+    /// The lead-in too, where there is one.
+    void put_every_header(const frame& plan, frame_header header);
+
     /// A section's data symbols. Null `variances` stand for 0.
     void put(const frame& plan, const section& part, const cfloat* rows, const float* variances);
 

@@ -3,7 +3,6 @@
 
 #include <cstdint>
 #include <optional>
-#include <string>
 #include <vector>
 
 namespace gr::chirpdft
@@ -13,7 +12,7 @@ using byte_vector = std::vector<std::uint8_t>;
 
 /// What a receiver must know to decode a payload. docs/frame-format.md gives the bits.
 struct frame_header {
-    static constexpr int max_length = 4096;
+    static constexpr int max_sf = 32, max_user = 15, max_packet_type = 3, max_rv = 3, copies = 3;
 
     int version = 1;
     /// Bytes of payload.
@@ -24,15 +23,32 @@ struct frame_header {
     int coding = 0;
     std::uint16_t sequence = 0;
 
-    /// Checks the names.
-    static frame_header with(const std::string& modulation, const std::string& coding);
+    // Version 1 does not send these: its waveform is the numerology's, and the rest are 0.
+    /// An index into waveform::kinds.
+    int kind = 0;
+    int sf = 1;
+    int user = 0;
+    /// For the layer above; the modem only carries it.
+    int packet_type = 0;
+    /// The LDPC code's redundancy version.
+    int rv = 0;
+    /// 0 if the burst has one preamble and header. A slow burst has `copies` of both, in case a
+    /// fade hides some, and this numbers them from 1. The last is the one that the payload follows.
+    int copy = 0;
+
+    int max_length() const { return version == 1 ? 4096 : 16384; }
+
+    /// Whether this version can carry this modulation and coding.
+    bool has_known_mode() const;
 
     /// On the air, with its CRC-16.
-    size_t packed_size() const { return 7; }
+    std::size_t packed_size() const { return version == 1 ? 7 : 9; }
     void pack(byte_vector& packed) const;
 
-    /// Nothing if the CRC fails, or if the version or any field is unknown.
-    static std::optional<frame_header> parse(const byte_vector& packed);
+    /// Reads the fields of `expected`'s version into a copy of it. Nothing if the CRC fails, or if
+    /// the version is another or any field is unknown.
+    static std::optional<frame_header> parse(const byte_vector& packed,
+                                             const frame_header& expected);
 };
 
 } // namespace gr::chirpdft

@@ -25,7 +25,9 @@ bool packet::check()
 
 std::uint32_t packet::crc()
 {
-    header.pack(d_packed_header);
+    frame_header first = header;
+    first.rv = first.copy = 0;
+    first.pack(d_packed_header);
     boost::crc_32_type sum;
     sum.process_bytes(d_packed_header.data(), d_packed_header.size());
     sum.process_bytes(bytes.data(), header.length);

@@ -9,7 +9,8 @@ namespace gr::chirpdft
 /// A payload with its CRC-32, as sent or as decoded.
 ///
 /// The CRC covers the header too, so that a gap in the samples cannot join one burst's header to
-/// the next one's payload.
+/// the next one's payload. It takes `rv` and `copy` as 0, so that a packet sent again is the
+/// same message, and the two can be combined.
 struct packet {
     static constexpr size_t crc_bytes = 4;
 

@@ -21,7 +21,7 @@ void front_end::load(const sample_buffer& buffer, double first, double last, std
     const std::int64_t from = std::clamp<std::int64_t>(-start, 0, count);
     const std::int64_t to = std::clamp(std::min(limit, buffer.end()) - start, from, count);
     if (constexpr std::int64_t shortest = 128; to - from >= shortest)
-        d_canceller.cancel(d_samples.data() + from, to - from);
+        d_canceller.cancel(d_samples.data() + from, to - from, {info.header.kind, info.header.sf});
     d_sampler.load(d_samples.data(), count, start, info.freq_offset / d_samp_rate, info.gain);
 }
 

@@ -15,17 +15,18 @@ constexpr int timing_trials = 4;
 
 } // namespace
 
-preamble_sync::preamble_sync(const numerology& sizes, front_end& front, int chips_after)
+preamble_sync::preamble_sync(const numerology& sizes, front_end& front)
     : d_sizes(sizes), d_front(front), d_level(1.f / sizes.configured_shape().sf), d_pair(sizes),
-      d_chips(sizes.preamble_len() + chips_after), d_cyclic(sizes.fft_len() + sizes.taps())
+      d_chips(sizes.preamble_len()), d_cyclic(sizes.fft_len() + sizes.taps())
 {
 }
 
-std::int64_t preamble_sync::end_for(std::int64_t chip) const
+std::int64_t preamble_sync::end_for(std::int64_t chip, int chips_after) const
 {
     // The window may yet move by the frequency range and its own length; it starts after a prefix.
     const double slack = chirp_pair::frequency_range * d_sizes.fft_len() + d_sizes.taps() / 4 + 2;
-    return d_front.end_for((chip + slack + d_chips.size()) * d_sizes.samples_per_chip());
+    return d_front.end_for((chip + slack + d_sizes.preamble_len() + chips_after) *
+                           d_sizes.samples_per_chip());
 }
 
 bool preamble_sync::confirm(const sample_buffer& buffer, std::int64_t chip, double threshold,
@@ -33,7 +34,7 @@ bool preamble_sync::confirm(const sample_buffer& buffer, std::int64_t chip, doub
 {
     const double steps = d_sizes.samples_per_chip(), found = chip * steps;
     const int both = d_sizes.fft_len() + d_sizes.symbol_len();
-    d_front.load(buffer, found, found + both * steps, end_for(chip), {});
+    d_front.load(buffer, found, found + both * steps, end_for(chip, 0), {});
     d_front.sample(found, both, d_chips.data());
     const auto fit = d_pair.find(d_chips.data(), threshold);
     if (!fit)
@@ -44,16 +45,18 @@ bool preamble_sync::confirm(const sample_buffer& buffer, std::int64_t chip, doub
     return true;
 }
 
-const cfloat* preamble_sync::lock(const sample_buffer& buffer, int guess, burst_info& out)
+const cfloat* preamble_sync::lock(const sample_buffer& buffer, int guess, int chips_after,
+                                  burst_info& out)
 {
+    d_chips.resize(d_sizes.preamble_len() + chips_after);
     const int half_cycles = guess % 2 ? -(guess + 1) / 2 : guess / 2;
     out.freq_offset =
         d_fit.frequency * d_sizes.chip_rate() + half_cycles * d_sizes.symbol_rate() / 2;
 
     const double steps = d_sizes.samples_per_chip();
     const double coarse = (d_found + d_fit.delay - d_sizes.cp_len()) * steps;
-    d_front.load(buffer, coarse - steps, coarse + (d_chips.size() + 1) * steps, end_for(d_found),
-                 out);
+    d_front.load(buffer, coarse - steps, coarse + (d_chips.size() + 1) * steps,
+                 end_for(d_found, chips_after), out);
     d_start = best_timing(coarse);
     const look seen = look_at(d_start);
     out.noise_var = seen.noise_var;
@@ -61,7 +64,7 @@ const cfloat* preamble_sync::lock(const sample_buffer& buffer, int guess, burst_
         std::llround(d_start + (seen.strongest_tap - numerology::pulse_reach) * steps);
 
     cfloat* after = &d_chips[d_sizes.preamble_len()];
-    d_front.sample(origin(), d_chips.size() - d_sizes.preamble_len(), after);
+    d_front.sample(origin(), chips_after, after);
     return after;
 }
 

@@ -26,18 +26,17 @@ public:
     /// several guesses, the likeliest first.
     static constexpr int frequency_guesses = 9;
 
-    /// The caller wants `chips_after` chips after the preamble.
-    preamble_sync(const numerology& sizes, front_end& front, int chips_after);
+    preamble_sync(const numerology& sizes, front_end& front);
 
-    /// The input that is needed for a window found at `chip`.
-    std::int64_t end_for(std::int64_t chip) const;
+    /// The input that is needed for a window found at `chip`, and `chips_after` its preamble.
+    std::int64_t end_for(std::int64_t chip, int chips_after) const;
 
     /// Whether both chirps are there. If so, it sets out.gain.
     bool confirm(const sample_buffer& buffer, std::int64_t chip, double threshold, burst_info& out);
 
-    /// After confirm(): sets the rest of `out` but the header, and returns chip 0. The preamble's
-    /// chips lie before it.
-    const cfloat* lock(const sample_buffer& buffer, int guess, burst_info& out);
+    /// After confirm(): sets the rest of `out` but the header, and returns `chips_after` chips from
+    /// chip 0 on. The preamble's chips lie before it.
+    const cfloat* lock(const sample_buffer& buffer, int guess, int chips_after, burst_info& out);
 
     /// After lock(): the sample at the centre of chip 0, by the earliest delay allowed for.
     double origin() const { return d_start + d_sizes.preamble_len() * d_sizes.samples_per_chip(); }

@@ -25,22 +25,26 @@ cdouble project(const T* values, size_t count, double frequency)
     return sum * turn(-frequency * (count - 1.0));
 }
 
+/// Without a chirp, a spread signal's own comb stands SF times above its mean.
+int comb_gain(const symbol_shape& signal)
+{
+    const std::string& kind = waveform::kinds[signal.kind];
+    return kind == "dft-s-ofdm" || kind == "ofdm" ? signal.sf : 1;
+}
+
 } // namespace
 
 tone_canceller::tone_canceller(const numerology& sizes, int dft_size)
-    // Without the chirp, the signal's own comb stands SF times above its mean.
-    : d_threshold(peak_over_neighbours *
-                  (waveform::kinds[sizes.configured_shape().kind] == "chirped"
-                       ? 1
-                       : sizes.configured_shape().sf)),
+    : d_least_comb_gain(comb_gain(sizes.configured_shape())),
       d_forward(dft_size, dft::direction::forward), d_spectrum(dft_size), d_power(dft_size)
 {
 }
 
-bool tone_canceller::cancel(cfloat* block, size_t count)
+bool tone_canceller::cancel(cfloat* block, size_t count, const symbol_shape& signal)
 {
+    const float threshold = peak_over_neighbours * std::max(d_least_comb_gain, comb_gain(signal));
     for (int found = 0; found < most_tones; ++found) {
-        const auto coarse = strongest_tone(block, count);
+        const auto coarse = strongest_tone(block, count, threshold);
         if (!coarse)
             return found > 0;
         const double frequency = refine(block, count, *coarse);
@@ -52,7 +56,8 @@ bool tone_canceller::cancel(cfloat* block, size_t count)
     return true;
 }
 
-std::optional<double> tone_canceller::strongest_tone(const cfloat* block, size_t count)
+std::optional<double> tone_canceller::strongest_tone(const cfloat* block, size_t count,
+                                                     float threshold)
 {
     const int size = d_spectrum.size();
     const size_t used = std::min<size_t>(size, count);
@@ -66,7 +71,7 @@ std::optional<double> tone_canceller::strongest_tone(const cfloat* block, size_t
     float around = 0;
     for (int distance = nearest_neighbour; distance <= farthest_neighbour; ++distance)
         around += d_power[(peak + distance) % size] + d_power[(peak + size - distance) % size];
-    if (d_power[peak] > d_threshold * around / (2 * (farthest_neighbour - nearest_neighbour + 1)))
+    if (d_power[peak] > threshold * around / (2 * (farthest_neighbour - nearest_neighbour + 1)))
         return static_cast<double>(peak) / size;
     return std::nullopt;
 }

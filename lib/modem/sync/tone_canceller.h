@@ -18,13 +18,14 @@ public:
     tone_canceller(const numerology& sizes, int dft_size);
 
     /// Returns whether it found any. A block shorter than the DFT is padded.
-    bool cancel(cfloat* block, size_t count);
+    /// `signal` is the waveform that the block holds, if that is known.
+    bool cancel(cfloat* block, size_t count, const symbol_shape& signal = {});
 
 private:
-    std::optional<double> strongest_tone(const cfloat* block, size_t count);
+    std::optional<double> strongest_tone(const cfloat* block, size_t count, float threshold);
     double refine(const cfloat* block, size_t count, double frequency);
 
-    float d_threshold;
+    int d_least_comb_gain;
     dft d_forward;
     std::vector<cfloat> d_spectrum;
     std::vector<float> d_power;

@@ -16,6 +16,7 @@ from .._checks import Complex, as_array
 from . import pdu
 
 _MOST_PAYLOADS = 1 << 20
+_MOST_BYTES = 16384
 
 
 @dataclasses.dataclass(frozen=True)
@@ -35,8 +36,10 @@ def _as_payloads(given: Any) -> list[bytes]:
     """Refuses at the first wrong item, so that an endless iterable is not gathered."""
     payloads: list[bytes] = []
     for each in given if np.iterable(given) else [None]:
-        if not (isinstance(each, bytes | bytearray) and 1 <= len(each) <= 4096):
-            raise ValueError("payloads must be a list of bytes objects, each 1 to 4096 long")
+        if not (isinstance(each, bytes | bytearray) and 1 <= len(each) <= _MOST_BYTES):
+            raise ValueError(
+                f"payloads must be a list of bytes objects, each 1 to {_MOST_BYTES} long"
+            )
         if len(payloads) == _MOST_PAYLOADS:
             raise ValueError(f"payloads has more than {_MOST_PAYLOADS} items")
         payloads.append(bytes(each))
@@ -47,7 +50,10 @@ def transmit(payloads: Iterable[bytes], **parameters: Any) -> list[Complex]:
     """One burst for each payload. The keywords are those of `packet_tx`."""
     payloads = _as_payloads(payloads)
     sender = _native.packet_tx(**{"queue_len": max(1, len(payloads)), **parameters})
-    lengths = [sender.burst_samples(len(each)) for each in payloads]
+    try:
+        lengths = [sender.burst_samples(len(each)) for each in payloads]
+    except ValueError as error:
+        raise ValueError(f"payloads has one whose {error}") from None
     sink = flowgraph.ArraySink(np.empty(sum(lengths), np.complex64))
     for payload in payloads:
         pdu.post(sender, payload)

@@ -39,6 +39,8 @@ class Burst:
     freq_offset: float = 0.0
     #: The chips are the matched filter's output times this.
     gain: float = 1.0
+    #: The variance of the oscillators' phase step from one chip to the next, in rad^2.
+    phase_noise: float = 0.0
 
     def __post_init__(self) -> None:
         count = instance("frame", self.frame, Frame).num_chips
@@ -50,6 +52,7 @@ class Burst:
         object.__setattr__(self, "chips", chips)
         number("noise_var", self.noise_var, 0, 1e30)
         number("freq_offset", self.freq_offset)
+        number("phase_noise", self.phase_noise, 0, 1)
 
 
 class ChannelEstimate(NamedTuple):
@@ -74,6 +77,7 @@ class Decoded:
     freq_offset: float
     doppler_spread: float
     evm: float
+    linewidth: float
     symbols: Complex
 
 
@@ -121,7 +125,9 @@ class Receiver:
             sent = frame.modulate(*frame.pilots())
         reference = as_soft("sent", sent, (frame.preamble_len + frame.num_chips,))
         channels = [
-            self._kernel.estimate(frame._kernel, chips, *reference, burst.noise_var)
+            self._kernel.estimate(
+                frame._kernel, chips, *reference, burst.noise_var, burst.phase_noise
+            )
             for chips in np.atleast_2d(burst.chips)
         ]
         return _joined(burst, channels)
@@ -154,6 +160,7 @@ class Receiver:
                 burst.frame._kernel,
                 np.atleast_2d(burst.chips),
                 burst.noise_var,
+                burst.phase_noise,
                 burst.freq_offset,
                 None if self._estimator is None else _bind_estimator(self._estimator, burst),
                 None if self._equalizer is None else _bind_equalizer(self._equalizer, burst),
