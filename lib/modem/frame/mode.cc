@@ -31,7 +31,7 @@ const std::vector<mcs_row> mcs_table{
     {1, "qpsk", "ldpc-1/3"},   {1, "qpsk", "ldpc-1/2"},   {1, "qpsk", "ldpc-2/3"},
     {1, "16qam", "ldpc-2/5"},  {1, "16qam", "ldpc-1/2"},  {1, "16qam", "ldpc-2/3"},
     {1, "64qam", "ldpc-1/2"},  {1, "64qam", "ldpc-3/5"},  {1, "64qam", "ldpc-2/3"},
-    {1, "64qam", "ldpc-4/5"},  {1, "256qam", "ldpc-2/3"}, {1, "256qam", "ldpc-3/4"},
+    {1, "64qam", "ldpc-3/4"},  {1, "256qam", "ldpc-2/3"}, {1, "256qam", "ldpc-3/4"},
     {1, "256qam", "ldpc-5/6"},
 };
 
