@@ -72,18 +72,18 @@ const channel_estimate& joint_estimator::estimate(const observation& seen)
     find_residual(seen, d_track, d_residual);
     weigh(seen, seen.again);
     for (int sweep = 0; sweep < most_sweeps; ++sweep) {
-        take_looks(seen);
+        const int informative_chips = take_looks(seen);
         d_fit = d_smoother->smooth(d_looks, seen.pilot_period, d_band, d_powers.data(), d_next);
         const double step = predicted_step();
-        const bool settled = !(step > settled_share * d_count);
-        if (settled && sweep == 0 && seen.noise_var > 0) { // the noise is known well enough
+        // A first step this small leaves the noise as it was measured, and needs no check.
+        if (sweep == 0 && seen.noise_var > 0 && !(step > settled_share * d_count)) {
             std::swap(d_track, d_next);
             break;
         }
         find_residual(seen, d_next, d_next_residual);
         take_step(step);
         weigh(seen, true);
-        if (settled)
+        if (!(step > settled_share * informative_chips))
             break;
     }
     d_track.set_variances(d_noise_var, d_fit.error_var, d_unexplained);
@@ -177,8 +177,9 @@ float joint_estimator::noise_from(const residual_sums& sums) const
 }
 
 /// The weights take the leak for white noise. Spreading makes it cancel at some taps and add up at
-/// others, so each tap's leak is scaled to fit the scatter that was measured.
-void joint_estimator::take_looks(const observation& seen)
+/// others, so each tap's leak is scaled to fit the scatter that was measured. Returns the chips
+/// in the segments of which anything is known.
+int joint_estimator::take_looks(const observation& seen)
 {
     const size_t size = seen.segments.size() * d_taps;
     d_looks.values.resize(size);
@@ -188,11 +189,13 @@ void joint_estimator::take_looks(const observation& seen)
     d_crosstalk.resize(size);
     d_least_factors.resize(size);
     float excess[max_estimated_taps] = {}, evidence[max_estimated_taps] = {};
+    int informative_chips = 0;
     tap_sums sums;
     for (size_t index = 0; index < seen.segments.size(); ++index) {
         segment part = seen.segments[index];
         part.first -= d_first;
         correlate(d_weighted.data(), d_weights.data(), seen.sent + d_first, part, d_taps, sums);
+        informative_chips += sums.terms > 0 ? part.count : 0;
         const cubic* gains = d_track.gains(index);
         const float freedom = std::max(0, sums.terms - 1);
         for (int l = 0; l < d_taps; ++l) {
@@ -224,6 +227,7 @@ void joint_estimator::take_looks(const observation& seen)
             d_looks.precisions[at] =
                 d_energies[at] /
                 std::max(1 + excess[l] * d_leak_shares[at] + d_crosstalk[at], d_least_factors[at]);
+    return informative_chips;
 }
 
 /// The weighted energy that d_next explains beyond d_track, if the taps are orthogonal.

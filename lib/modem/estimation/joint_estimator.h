@@ -49,7 +49,7 @@ private:
     void weigh(const observation& seen, bool measure_noise);
     void fit_leak(const observation& seen);
     float noise_from(const residual_sums& sums) const;
-    void take_looks(const observation& seen);
+    int take_looks(const observation& seen);
     double predicted_step() const;
     void take_step(double predicted);
 
