@@ -41,6 +41,7 @@ from ._native import (
 from .channel import Channel
 from .constellation import Constellation
 from .detector import Detector
+from .ldpc import Ldpc
 from .mcs import MCS
 from .power_amplifier import Amplifier
 from .units import doppler_hz, noise_var
@@ -58,6 +59,7 @@ __all__ = [
     "Channel",
     "Constellation",
     "Detector",
+    "Ldpc",
     "Waveform",
     "WaveformWarning",
     "__version__",

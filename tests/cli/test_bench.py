@@ -16,6 +16,7 @@ NAMES = {
     "lmmse-quiet": ["LMMSE on silence", "LMMSE on denormals"],
     "ep": ["ep, 4 users"],
     "detectors": [f"{d}, {k}" for k in ("1 user", "2 users", "4 users") for d in ("ep", "psp")],
+    "ldpc": ["LDPC, Zc=384, rate 1/2, 10 iterations"],
     "channel": ["Channel block, 3 paths, noise"],
     "flowgraph": ["modulator, channel, demodulator"],
     "packet-rx": ["packet_rx, 400-byte packets"] * 2,

@@ -16,6 +16,7 @@ from gnuradio.chirpdft import (
     Channel,
     Constellation,
     Detector,
+    Ldpc,
     Waveform,
     modem,
     simulation,
@@ -87,7 +88,13 @@ def all_cases():
         yield case(channel.set_dopplers, dopplers=[0])
     for block in (chirpdft.demodulator(), chirpdft.lmmse_equalizer()):
         yield case(block.set_noise_var, noise_var=0)
-    yield case(chirpdft.packet_tx().burst_samples, length=1)
+    for sender in (chirpdft.packet_tx, chirpdft.stream_tx):
+        yield case(sender().burst_samples, length=1)
+        yield case(sender().set_mcs, mcs=0)
+        yield case(sender().set_modulation, modulation="bpsk")
+        yield case(sender().set_coding, coding="ldpc-1/2")
+        yield case(sender().set_dft_len, dft_len=32)
+        yield case(sender().set_kind, kind="ofdm")
     yield case(chirpdft.set_simd_target, target=chirpdft.simd_targets()[0])
     yield case(chirpdft.noise_var, ebn0_db=0)
     yield case(chirpdft.doppler_hz, speed_kmh=0)
@@ -112,6 +119,14 @@ def all_cases():
     yield case(WF.for_user, user=0, users=2)
     yield case(WF.modulate, x=np.ones(4))
     yield case(WF.lmmse, **HEARD)
+
+    sizes = {"info_bits": 16, "coded_bits": 32, "base_graph": None, "bits_per_symbol": 1}
+    yield case(Ldpc, **sizes)
+    yield case(Ldpc(**sizes).encode, bits=np.ones(16))
+    yield case(Ldpc(**sizes).decode, soft=np.ones(32))
+    yield case(Ldpc(**sizes).decode_soft, soft=np.ones((2, 32)), rv=[0, 2])
+    yield case(chirpdft.ldpc_encoder_make, **sizes, rv=0)
+    yield case(chirpdft.ldpc_decoder_make, **sizes, rv=0, iterations=1, llr_scale=1)
 
     yield case(modem.transmit, *keywords_of(chirpdft.packet_tx), payloads=[b"x"], **SMALL_MODEM)
     yield case(modem.receive, *keywords_of(chirpdft.packet_rx), **SAMPLES, **SMALL_MODEM)
@@ -255,6 +270,14 @@ def test_an_arrays_layout_in_memory_does_not_matter(rng, function, shapes):
     arrays = [dense.gaussian(rng, *shape).astype(np.complex64) for shape in shapes]
     for views in zip(*map(layouts, arrays), strict=True):
         np.testing.assert_array_equal(function(*views), function(*arrays))
+
+
+def test_the_code_reads_any_layout(rng):
+    code, bits = Ldpc(16, 32), rng.integers(0, 2, (5, 16), np.uint8)
+    soft = code.encode(bits) * np.float32(8) - 4
+    for bits_view, soft_view in zip(layouts(bits), layouts(soft), strict=True):
+        np.testing.assert_array_equal(code.encode(bits_view), soft > 0)
+        np.testing.assert_array_equal(code.decode(soft_view)[0], bits)
 
 
 def test_the_modem_reads_any_layout():

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from . import detectors, equalizer, memory, packets, simulator, streams
+from . import detectors, equalizer, ldpc, memory, packets, simulator, streams
 from .timing import Comparison, Effort, machine
 
 CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
@@ -18,6 +18,7 @@ CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
     "lmmse-quiet": equalizer.quiet_input,
     "ep": detectors.beside_dense,
     "detectors": detectors.beside_lmmse,
+    "ldpc": ldpc.beside_viterbi,
     "channel": streams.channel,
     "flowgraph": streams.link,
     "packet-rx": packets.receiver,
