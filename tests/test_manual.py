@@ -34,6 +34,7 @@ def test_links_lead_somewhere(page):
         ("modem", r"\[b'hello', b'world'\]"),
         ("simulation", r"\[\(6\.0, 0\.0"),
         ("recordings", "$"),
+        ("ldpc", "100 0"),
     ],
 )
 def test_a_pages_example_runs(name, printed, tmp_path, monkeypatch, capsys):

@@ -17,7 +17,11 @@ float llr_at_limit(double rate)
     return 2.75 * std::pow(rate / (1 - rate), 0.6);
 }
 
-/// gr-fec's tagged and asynchronous blocks set the frame size for each packet. Ours is fixed.
+/// gr-fec multiplies a length by this and rounds down, so it must not be below the true ratio.
+double ratio(int out, int in) { return std::nextafter(1.0 * out / in, INFINITY); }
+
+/// gr-fec's tagged and asynchronous blocks set the frame size for each packet, and most then go on
+/// whatever the answer. Ours is fixed, so a long packet is cut and a short one is filled up.
 template <typename Base>
 class fixed_frame : public Base
 {
@@ -27,19 +31,40 @@ public:
     {
     }
 
+    /// The asynchronous decoder checks its MTU only if this returns true, and sizes its output by
+    /// it.
     bool set_frame_size(unsigned size) override
     {
-        if (size == static_cast<unsigned>(info_bits()))
-            return true;
-        this->d_logger->error("a frame has {} bits, but info_bits is {}", size, info_bits());
-        return false;
+        d_size = size;
+        return d_size >= info_bits();
     }
 
 protected:
     int info_bits() const { return d_block.code().info_bits(); }
 
+    /// The present packet, as exactly `count` values.
+    template <typename T>
+    const T* whole_frame(const void* in, int count, std::vector<T>& spare)
+    {
+        const auto* values = static_cast<const T*>(in);
+        if (d_size != info_bits())
+            this->d_logger->error("a packet is of {} bits, but info_bits is {}", d_size,
+                                  info_bits());
+        if (d_size >= info_bits())
+            return values;
+        spare.assign(count, 0);
+        // The size was rounded, so its last bit's worth may not be there.
+        const bool exact = count == info_bits();
+        std::copy_n(values, std::max<std::int64_t>(0, d_size - !exact) * count / info_bits(),
+                    spare.begin());
+        return spare.data();
+    }
+
     ldpc_block d_block;
     const int d_rv;
+
+private:
+    std::int64_t d_size = info_bits();
 };
 
 class encoder final : public fixed_frame<gr::fec::generic_encoder>
@@ -47,14 +72,18 @@ class encoder final : public fixed_frame<gr::fec::generic_encoder>
 public:
     encoder(const ldpc_config& config, int rv) : fixed_frame("ldpc_encoder", config, rv) {}
 
-    double rate() override { return 1.0 * get_output_size() / get_input_size(); }
+    double rate() override { return ratio(get_output_size(), get_input_size()); }
     int get_input_size() override { return info_bits(); }
     int get_output_size() override { return d_block.coded_bits(); }
 
     void generic_work(void* in, void* out) override
     {
-        d_block.encode(static_cast<const std::uint8_t*>(in), d_rv, static_cast<std::uint8_t*>(out));
+        d_block.encode(whole_frame(in, info_bits(), d_spare), d_rv,
+                       static_cast<std::uint8_t*>(out));
     }
+
+private:
+    std::vector<std::uint8_t> d_spare;
 };
 
 class decoder final : public fixed_frame<gr::fec::generic_decoder>
@@ -67,13 +96,13 @@ public:
         require_range("llr_scale", llr_scale.value_or(1), 1e-9, 1e9);
     }
 
-    double rate() override { return 1.0 * get_output_size() / get_input_size(); }
+    double rate() override { return ratio(get_output_size(), get_input_size()); }
     int get_input_size() override { return d_block.coded_bits(); }
     int get_output_size() override { return info_bits(); }
 
     void generic_work(void* in, void* out) override
     {
-        const auto* soft = static_cast<const float*>(in);
+        const float* soft = whole_frame(in, get_input_size(), d_spare);
         d_block.clear();
         d_block.add(soft, d_rv, d_scale ? *d_scale : fitted_scale(soft));
         d_block.decode(d_iterations, static_cast<std::uint8_t*>(out));
@@ -90,6 +119,7 @@ private:
 
     const int d_iterations;
     const std::optional<double> d_scale;
+    std::vector<float> d_spare;
 };
 
 } // namespace

@@ -27,13 +27,14 @@ constexpr float unit = -16;
 /// filler.
 constexpr fixed largest_input = 480, largest_message = 900, filler = 2000;
 
-/// |a box-plus b| = a + f(a + b) - f(b - a) for 0 <= a <= b. Here f(x) = ln(1 + exp(-x)) is taken
-/// as max(0, 3.25 - x)^2 / 16, which is within 0.04 of it.
+/// |a box-plus b| = min(a, b) + f(a + b) - f(|a - b|) for a, b >= 0. Here f(x) = ln(1 + exp(-x)) is
+/// taken as max(0, 3.25 - x)^2 / 16, which is within 0.04 of it.
 HWY_INLINE svec box_plus(svec a, svec b)
 {
     const svec knee = hn::Set(shorts, 52), zero = hn::Zero(shorts);
-    const svec near = hn::Max(knee - (b - a), zero), far = hn::Max(knee - (b + a), zero);
-    return hn::Max(a - hn::ShiftRight<8>(near * near - far * far + hn::Set(shorts, 128)), zero);
+    const svec near = hn::Max(knee - hn::Abs(a - b), zero), far = hn::Max(knee - (a + b), zero);
+    return hn::Max(
+        hn::Min(a, b) - hn::ShiftRight<8>(near * near - far * far + hn::Set(shorts, 128)), zero);
 }
 
 class layered_decoder final : public ldpc_decoder
@@ -137,10 +138,12 @@ private:
         fixed* messages = &d_messages[d_first_messages[row]];
         for (int t = 0; t < d_padded; t += width, messages += shared * width) {
             svec inputs[ldpc_code::max_row_edges];
-            svec least = hn::Set(shorts, largest_message), second = least, third = least;
+            svec least = hn::Set(shorts, largest_message), second = least, third = least,
+                 fourth = least;
             svec signs = hn::Zero(shorts);
             const auto take = [&](svec input) HWY_ATTR {
                 const svec size = hn::Abs(input);
+                fourth = hn::Min(fourth, hn::Max(third, size));
                 third = hn::Min(third, hn::Max(second, size));
                 second = hn::Min(second, hn::Max(least, size));
                 least = hn::Min(least, size);
@@ -152,8 +155,8 @@ private:
             if (has_own)
                 take(inputs[shared] = hn::Load(shorts, own.values + t));
 
-            const svec to_weakest = box_plus(second, third);
-            const svec to_others = box_plus(hn::Min(least, to_weakest), hn::Max(least, to_weakest));
+            const svec to_weakest = box_plus(second, box_plus(third, fourth));
+            const svec to_others = box_plus(least, to_weakest);
             const auto message_for = [&](svec input) HWY_ATTR {
                 const svec size = hn::IfThenElse(hn::Abs(input) == least, to_weakest, to_others);
                 const svec flip = hn::ShiftRight<15>(hn::Xor(signs, input));

@@ -10,7 +10,7 @@ namespace gr::chirpdft
 
 /// A layered LDPC decoder in 16-bit SIMD lanes, one check to a lane.
 ///
-/// A check's message is the exact box-plus of its three weakest inputs, leaving out the weakest
+/// A check's message is the exact box-plus of its four weakest inputs, leaving out the weakest
 /// where that is the one addressed. This is close to belief propagation, for little more work than
 /// min-sum; unlike min-sum it needs true LLRs. An iteration costs about 20 operations for each edge
 /// and vector of checks.

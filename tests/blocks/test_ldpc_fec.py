@@ -119,3 +119,24 @@ def test_the_asynchronous_blocks(rng, bits, packed):
     assert_array_equal(answers(encoder, form(bits)), form(coded))
     decoder = fec.async_decoder(ldpc_decoder_make(*SIZES), packed, False)
     assert_array_equal(answers(decoder, noisy(rng, coded).astype(np.float32)), form(bits))
+
+
+def test_a_rate_that_rounds_down_loses_no_byte(rng):
+    bits = rng.integers(0, 2, (1, 1024), np.uint8)
+    soft = (2.0 * Ldpc(1024, 2576).encode(bits) - 1).astype(np.float32)
+    decoder = fec.async_decoder(ldpc_decoder_make(1024, 2576), True, False)
+    assert_array_equal(answers(decoder, soft), np.packbits(bits, -1))
+
+
+def test_a_packet_of_another_length_is_cut_or_filled_with_zeros_and_logged(rng, capfd):
+    bits = rng.integers(0, 2, 2 * SIZES[0], np.uint8)
+    encoder = fec.async_encoder(ldpc_encoder_make(*SIZES), True, False, False)
+    short, long = answers(encoder, [np.packbits(bits[:64]), np.packbits(bits)])
+    code = Ldpc(*SIZES)
+    assert_array_equal(short, np.packbits(code.encode(np.pad(bits[:64], (0, SIZES[0] - 64)))))
+    assert_array_equal(long, np.packbits(code.encode(bits[: SIZES[0]])))
+    assert "is of 64 bits" in "".join(capfd.readouterr())
+
+
+def test_the_decoder_lets_gr_fec_check_a_long_packet_against_its_mtu():
+    assert ldpc_decoder_make(*SIZES).set_frame_size(100 * SIZES[0])

@@ -189,12 +189,7 @@ def test_nan_is_an_erasure_and_infinity_is_finite(simd_target, rng):
     assert_array_equal(posteriors, code.decode_soft(np.where(np.isnan(soft), 0, soft))[2])
 
 
-OVERCONFIDENT = pytest.mark.xfail(
-    strict=True, reason="a check hears only its three weakest inputs, so it says too much"
-)
-
-
-@pytest.mark.parametrize("snr_db", [pytest.param(-3.5, marks=OVERCONFIDENT), -2.5])
+@pytest.mark.parametrize("snr_db", [-3.5, -2.5])
 def test_soft_output_informs_and_is_calibrated_where_decoding_fails(simd_target, rng, snr_db):
     code = Ldpc(2080, 4160)
     coded = code.encode(random_bits(rng, 20, 2080))
