@@ -77,6 +77,25 @@ def test_snr_is_in_the_band_and_ignores_silence():
     assert 10 * np.log10(0.3**2 / in_band) == pytest.approx(7, abs=0.05)
 
 
+@pytest.mark.parametrize(
+    ("options", "keywords", "length"),
+    [
+        ("--mcs 0", {"mcs": 0}, 50),
+        ("--mcs 9 --user 3", {"mcs": 9, "user": 3}, 5000),
+        (
+            "--waveform ofdm --sf 2 --coding ldpc-1/3",
+            {"kind": "ofdm", "dft_len": 128, "coding": "ldpc-1/3"},
+            50,
+        ),
+    ],
+)
+def test_ebn0_counts_all_of_a_version_2_burst(rng, options, keywords, length):
+    samples = np.concatenate(modem.transmit([rng.bytes(18 + length) for _ in range(8)], **keywords))
+    result, _ = piped(samples, f"--channel awgn --ebn0 9 --packet-bytes {length} {options}")
+    bit_energy = np.sum(abs(samples) ** 2) / (8 * length * 8)
+    assert 10 * np.log10(bit_energy / np.var(result - samples)) == pytest.approx(9, abs=0.1)
+
+
 def test_ebn0_counts_all_of_a_bursts_energy(rng):
     bursts = modem.transmit([rng.bytes(18 + 50) for _ in range(20)], coding="3/4")
     samples = np.concatenate([np.pad(burst, (0, 3001)) for burst in bursts])

@@ -1,7 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import csv
+import json
+import shutil
+from pathlib import Path
+
 import command
 import pytest
 from matplotlib import image
+
+STORED = Path(__file__).parents[1] / "data/per-v1.json"
+SMALL = "per --coding ldpc-1/2 --channel awgn --packet-bytes 20 --packets 4 --workers 1"
+
+
+@pytest.fixture(autouse=True)
+def folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
 
 
 def test_per_compares_the_receivers_and_the_bound(tmp_path):
@@ -19,7 +32,78 @@ def test_per_compares_the_receivers_and_the_bound(tmp_path):
 
 
 @pytest.mark.parametrize(
-    "wrong", [("--packet-bytes", 4097), ("--packets", 0), ("--max-doppler", 9000)], ids=str
+    "wrong",
+    [
+        ("--packet-bytes", 4097),
+        ("--packet-bytes", 16385, "--mcs", 4),
+        ("--packet-bytes", 16384, "--coding", "ldpc-1/5", "--sf", 16, "--pilot-spacing", 4),
+        ("--packets", 0),
+        ("--min-errors", 0),
+        ("--max-doppler", 9000),
+        ("--mcs", "3:99"),
+        ("--skip", "dominated"),
+        ("--picture", "goodput", "--plot", "a.png"),
+    ],
+    ids=str,
 )
 def test_a_wrong_argument_is_named_in_one_line(wrong):
     command.assert_refused(wrong[0], "per", "--packets", 1, *wrong)
+
+
+def test_a_ladder_gives_the_best_goodput_beside_capacity():
+    outcome, warnings = command.call(
+        "per --mcs 4,13 --channel awgn --snr -15,-10,8,30 --packet-bytes 500 --packets 3 "
+        "--skip dominated --workers 1 --csv a.csv --plot a.png"
+    )
+    slow, fast = outcome.data["curves"]
+    *_, middle, top = outcome.data["best"]
+    assert (middle["mcs"], middle["goodput"]) == (4, slow["net_bit_rate"])
+    assert (top["mcs"], top["goodput"]) == (13, fast["net_bit_rate"])
+    assert top["capacity"] == pytest.approx(3.84e6 * 9.967, rel=1e-3)
+    with open("a.csv") as file:
+        rows = [(row["mcs"], row["skipped"]) for row in csv.DictReader(file)]
+    assert rows[:4] == [("4", "hopeless"), ("4", ""), ("4", ""), ("4", "dominated")]
+    assert "Not measured, hopeless: -15 dB" in outcome.text
+    assert image.imread("a.png").std() > 0.05
+    assert not warnings
+
+
+def test_the_reference_channel_gives_way_to_an_option():
+    line = "per --reference --snr 30 --packets 1 --packet-bytes 8 --workers 1"
+    (curve,) = (report := command.call(line)[0].data)["curves"]
+    assert (curve["channel"]["model"], curve["channel"]["delay_spread"]) == ("tdl-c", 300e-9)
+    assert (report["max_doppler"], curve["max_freq_offset"], curve["max_ppm"]) == (2000, 50e3, 10)
+    report = command.call(f"{line} --speed 0 --max-ppm 25")[0].data
+    assert (report["max_doppler"], report["curves"][0]["max_ppm"]) == (0, 25)
+
+
+def test_a_stored_run_opens_whole_and_takes_more_levels():
+    shutil.copy(STORED, "a.json")
+    stored = json.loads(STORED.read_text())["curves"][0]["points"]
+    points = command.call(f"{SMALL} --snr 20 --save a.json")[0].data["curves"][0]["points"]
+    assert [(p["snr_db"], p["packets"]) for p in points] == [(20, 4), (-20, 4), (10, 4)]
+    assert points[1:] == [pytest.approx(each) for each in stored]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ('"seed": 0', '"seed": 1', "other parameters"),
+        ('"format_version": 1', '"format_version": 2', "newer release"),
+        ("chirpdft-per", "chirpdft-ber", "its format is"),
+        ('"packets_lost": 4', '"packets_lost": 5', "packets_lost is 5"),
+        ('"state"', '"other"', "no 'state'"),
+    ],
+)
+def test_a_file_that_does_not_fit_is_refused_and_kept(old, new, words):
+    Path("a.json").write_text(text := STORED.read_text().replace(old, new))
+    with pytest.raises(ValueError, match=words):
+        command.call(f"{SMALL} --snr 20 --save a.json")
+    assert Path("a.json").read_text() == text
+
+
+def test_a_huge_file_is_refused_unread():
+    with open("a.json", "wb") as file:
+        file.truncate(2**26 + 1)
+    with pytest.raises(ValueError, match="limit of 64 MiB"):
+        command.call(f"{SMALL} --snr 20 --save a.json")

@@ -58,7 +58,8 @@ def read(name):
         ("--ebn0 --snr", "ber loopback per channel"),
         ("--samples-per-chip --pilot-spacing --packet-bytes --coding", "per tx channel"),
         ("--clip --rapp --smoothness", "ber channel"),
-        ("--workers --scheduler --csv --plot", "ber per"),
+        ("--mcs --waveform --user --frame-version", "per channel"),
+        ("--workers --scheduler --csv --plot --save --min-errors", "ber per"),
     ],
 )
 def test_the_commands_share_their_options(flags, commands):
@@ -99,6 +100,9 @@ def test_the_doppler_used_is_printed_and_in_the_json(name, options, hertz):
         ("per --receivers genie --max-ppm 3 --samp-rate 1M --ebn0 9", "--max-ppm"),
         ("channel --channel awgn --seed 1 --redraw-len 9", "--seed --redraw-len"),
         ("channel --channel awgn --seed 1 --snr 3 --coding 3/4", "--coding"),
+        ("per --mcs 4 --sf 2 --picture loss --snr 9", "--sf --picture"),
+        ("channel --mcs 4 --user 1", "--mcs --user"),
+        ("channel --ebn0 3 --mcs 4 --modulation bpsk", "--modulation"),
         ("channel --tone-db 3 --signal-power 1", "--tone-db --signal-power"),
         ("channel --chirp-rate 0 --smoothness 3", "--chirp-rate --smoothness"),
         ("channel --ebn0 3 --sf 2 --tone 1M --tone-db 3 --signal-power 1", ""),

@@ -4,7 +4,7 @@
 import numpy as np
 import pytest
 from dense import relative_error
-from gnuradio.chirpdft import modem
+from gnuradio.chirpdft import KINDS, modem
 from gnuradio.chirpdft.emulator import Draw
 from gnuradio.chirpdft.modem.genie import TrueChips
 from gnuradio.chirpdft.modem.outage import Information
@@ -52,6 +52,9 @@ def test_the_truth_is_of_the_samples_and_the_noise_that_the_receiver_gets(rng):
         ({"model": "paper", "paths": 30}, {"dft_len": 256}, 1),
         ({"model": "tdl-a"}, {"samples_per_chip": 5, "fft_len": 64, "dft_len": 32}, 1e-3),
         ({"model": "highway-nlos"}, {"fft_len": 1024, "dft_len": 512, "cp_len": 64}, 1e-4),
+        (REFERENCE, {"mcs": 0}, 1e-2),
+        (REFERENCE, {"coding": "ldpc-1/5", "dft_len": 32, "user": 5}, 1e-2),
+        *((REFERENCE, {"kind": kind, "dft_len": 128, "user": 1}, 1e-2) for kind in KINDS),
     ],
     ids=str,
 )
@@ -82,6 +85,17 @@ def test_packet_rx_loses_no_less_than_the_genie_nor_the_genie_than_the_outage(ca
     assert 0 < genie[0] < 40
     for counts in zip(outage, genie, real, strict=True):
         assert list(counts) == sorted(counts)
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [{"coding": "ldpc-1/5"}, *({"kind": kind, "dft_len": 128, "user": 3} for kind in KINDS)],
+    ids=str,
+)
+def test_every_receiver_takes_a_lead_in_and_any_kind_and_user(frame):
+    for receiver in ("outage", "genie", "packet_rx"):
+        keywords = {"packets": 2, "packet_bytes": 40, "channel": REFERENCE, **frame}
+        assert lost(receiver, snr_db=[-25, 15], **keywords) == [2, 0], receiver
 
 
 def bits_a_chip(snr, response=lambda f: 1):

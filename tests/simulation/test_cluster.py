@@ -7,9 +7,11 @@ import signal
 import subprocess
 import sys
 import time
+from unittest import mock
 
 import command
 import pytest
+from gnuradio.chirpdft.modem.trial import Trial
 from gnuradio.chirpdft.simulation import Workers, cluster
 
 QUIET = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
@@ -99,3 +101,25 @@ def test_a_scheduler_that_falls_silent_fails_the_work(scheduler, monkeypatch):
         monkeypatch.setattr(cluster, "_ANSWER_SECONDS", 1)
         with pytest.raises(RuntimeError, match="has not answered"):
             job.result(60)
+
+
+def test_per_keeps_its_work_on_ctrl_c_and_ends_on_a_cluster_as_it_would_here(
+    start, scheduler, tmp_path
+):
+    line = "per --mcs 9,12 --snr 0,15 --packet-bytes 4096 --packets 12 --skip dominated"
+
+    def interrupt(*args):
+        if len(pieces) == 2:
+            raise KeyboardInterrupt
+        pieces.append(count_lost(*args))
+        return pieces[-1]
+
+    pieces, count_lost, save = [], Trial.count_lost, f"--save {tmp_path / 'a.json'}"
+    start(*worker(scheduler), **QUIET)
+    with mock.patch.object(Trial, "count_lost", interrupt):
+        cut, _ = command.call(f"{line} {save} --workers 1")
+    assert (cut.status, "unfinished" in cut.text) == (130, True)
+    kept = json.loads((tmp_path / "a.json").read_text())["curves"]
+    assert sum(point["packets"] for curve in kept for point in curve["points"]) == 6
+    there = command.run_json(*f"{line} {save} --scheduler {scheduler.address}".split())
+    assert there["curves"] == command.call(f"{line} --workers 1")[0].data["curves"]

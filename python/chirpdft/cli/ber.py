@@ -7,26 +7,18 @@ An interrupted run keeps its work: give the same command again to go on.
 from __future__ import annotations
 
 import argparse
-import contextlib
-import hashlib
-import json
-import os
-import warnings
 from pathlib import Path
 from typing import Any
-
-from tqdm import tqdm
 
 from .. import DETECTORS
 from ..simulation import Link, Stopping, Sweep
 from .options.channel import add_amplifier_options, add_noise_options, read_amplifier, read_ebn0s
-from .options.files import check_writable
 from .options.link import add_link_options, read_link
 from .options.parsing import option, warn_ignored
 from .options.quantities import count, levels, quantity, size
-from .options.workers import add_worker_options, open_workers
 from .output import ber_curve
 from .output.outcome import Outcome
+from .resuming import add_run_options, run_sweep, scratch_file
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
@@ -49,10 +41,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(group, "--min-errors", default.min_errors, "bit errors that end a point", type=count)
     option(group, "--max-bits", default.max_bits, "bits that end a point", type=count)
     option(group, "--min-draws", default.min_draws, "channel draws before either does", type=count)
-    add_worker_options(group)
-    option(group, "--save", None, "JSON file to keep current, and to resume from", type=Path)
-    option(group, "--csv", None, "file for the table", type=Path)
-    option(group, "--plot", None, "picture of the curve: .png, .pdf or .svg", type=Path)
+    add_run_options(group, "the curve")
 
 
 def _amplifier(args: argparse.Namespace) -> dict[str, Any] | None:
@@ -89,56 +78,17 @@ def _sweep(args: argparse.Namespace) -> Sweep:
 
 
 def _scratch_file(sweep: Sweep) -> Path | None:
-    """Where a run without --save keeps its work until it is done."""
     described = sweep.to_dict()
     # The name leaves out what is derived, so that every release finds the same file.
     del described["version"], described["max_doppler"]
     for point in described["points"]:
         del point["snr_db"]
-    name = hashlib.sha256(json.dumps(described).encode()).hexdigest()[:16]
-    folder = Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "chirpdft"
-    with contextlib.suppress(OSError):
-        folder.mkdir(parents=True, exist_ok=True)
-    if os.access(folder, os.W_OK):
-        return folder / f"ber-{name}.json"
-    warnings.warn(f"cannot write in {folder}: give --save to be able to resume", stacklevel=1)
-    return None
+    return scratch_file("ber", described)
 
 
 def run(args: argparse.Namespace) -> Outcome:
     sweep = _sweep(args)
-    outputs = {name: path for name in ("save", "csv", "plot") if (path := getattr(args, name))}
-    check_writable(outputs)
-    save = args.save or _scratch_file(sweep)
-    if save and save.exists():
-        try:
-            sweep.adopt(Sweep.load(save))
-        except ValueError as error:
-            raise ValueError(f"save {str(save)!r}: {error}") from None
-
-    status, note = 0, ""
-    bar_format = "{l_bar}{bar}| {elapsed}<{remaining}"
-    with (
-        open_workers(args) as workers,
-        tqdm(
-            total=1, initial=sweep.fraction_done, bar_format=bar_format, leave=False, disable=None
-        ) as bar,
-    ):
-
-        def show(running: Sweep) -> None:
-            bar.n = running.fraction_done
-            bar.update(0)
-
-        try:
-            sweep.run(workers, save, show)
-        except KeyboardInterrupt:
-            status, note = 130, "\nInterrupted. The same command goes on from here." * bool(save)
-        except RuntimeError as error:
-            if not save:
-                raise
-            raise RuntimeError(f"{error}. The same command goes on from here.") from None
-    if save and not args.save and not status:
-        save.unlink(missing_ok=True)
+    status, note = run_sweep(sweep, args, args.save or _scratch_file(sweep))
     by_snr = args.snr_db is not None
     if args.csv:
         ber_curve.write_csv(sweep, args.csv, by_snr)

@@ -28,7 +28,8 @@ from .options.channel import (
     read_channel,
 )
 from .options.files import check_not_an_input, check_writable
-from .options.modem import add_numerology_options, add_payload_options
+from .options.frame import add_frame_options
+from .options.modem import add_numerology_options
 from .options.parsing import option, warn_ignored
 from .options.quantities import count, quantity
 from .options.recording import add_reader_options, open_source
@@ -71,7 +72,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(group, "--redraw-len", 0, "samples between draws; 0 is one for ever", type=count)
     group = parser.add_argument_group("noise", "None by default. Eb counts a whole burst.")
     add_noise_options(group, None)
-    add_payload_options(group, "as given to tx, for --ebn0")
+    add_frame_options(group, "as given to tx, for --ebn0")
     option(group, "--signal-power", None, "mean |x|^2 within a burst [measured]", type=quantity)
     add_amplifier_options(parser)
     _add_radio_options(parser.add_argument_group("radio"))

@@ -7,14 +7,15 @@ import argparse
 import math
 from typing import Any
 
-from .. import _native
 from .._checks import integer
+from ..modem import Frame
+from ..modem.payload_limit import most_bytes
 from ..recordings import Reader
-from ..transfer.piece import HEADER_BYTES, MAX_PIECE_BYTES
-from .options.modem import read_numerology
+from ..transfer.piece import HEADER_BYTES
+from .options.frame import FRAME_OPTIONS, read_frame
 from .options.parsing import warn, warn_ignored
 
-_OF_A_BURST = ("packet_bytes", "modulation", "coding", "fft_len", "sf", "cp_len", "pilot_spacing")
+_OF_A_BURST = (*FRAME_OPTIONS, "fft_len", "sf", "cp_len", "pilot_spacing")
 
 
 class Signal:
@@ -58,8 +59,12 @@ class Signal:
         if args.ebn0_db is None:
             return 0.0
         # A burst is the same number of chips at any rate.
-        frame = {**read_numerology(args), "samples_per_chip": 2, "chirp_rate": None}
-        sender = _native.packet_tx(**frame, modulation=args.modulation, coding=args.coding)
-        packet_bytes = integer("packet_bytes", args.packet_bytes, 1, MAX_PIECE_BYTES)
-        burst_len = sender.burst_samples(HEADER_BYTES + packet_bytes) / 2 * self.samples_per_chip
+        frame = read_frame(
+            argparse.Namespace(**vars(args) | {"samples_per_chip": 2, "chirp_rate": None})
+        )
+        packet_bytes = integer(
+            "packet_bytes", args.packet_bytes, 1, most_bytes(frame) - HEADER_BYTES
+        )
+        chips = Frame(HEADER_BYTES + packet_bytes, **frame).num_samples / 2
+        burst_len = chips * self.samples_per_chip
         return burst_len / (8 * packet_bytes) / 10 ** (args.ebn0_db / 10)

@@ -1,149 +1,131 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Measure the packet modem's error rate, with unknown timing, frequency, clock and channel.
+"""Measure the modem's packet loss and goodput, with unknown timing, frequency, clock and channel.
 
 Eb counts all the energy sent. "genie" is our best receiver, told the true timing, frequency and
 channel; "outage" counts the draws whose capacity is below the payload, which no receiver can
 deliver; "ofdm_rx" is GNU Radio's stock OFDM modem, uncoded, in the same band.
+
+An interrupted run keeps its work: give the same command again to go on.
 """
 
 from __future__ import annotations
 
 import argparse
-import csv
-import dataclasses
-from pathlib import Path
-from typing import Any
 
-from tqdm import tqdm
-
-from .. import __version__, plotting
 from .._checks import integer
-from ..modem.error_rate import make_trial, measure
+from ..modem.error_rate import make_trial
+from ..modem.packet_sweep import PacketSweep
+from ..modem.skipping import SKIPS
 from ..modem.trial import RECEIVERS, Trial
-from ..simulation import Workers
-from ..simulation.doppler import max_doppler
-from .options.channel import (
-    add_channel_options,
-    add_noise_options,
-    describe_channel,
-    read_channel,
-    read_ebn0s,
-)
-from .options.files import check_writable
-from .options.modem import add_numerology_options, add_payload_options, read_numerology
+from .options.channel import add_channel_options, add_noise_options, read_channel
+from .options.frame import FRAME_OPTIONS, add_frame_options, read_frames
+from .options.modem import add_numerology_options
 from .options.parsing import option, warn_ignored
-from .options.quantities import count, quantity
-from .options.workers import add_worker_options, open_workers
-from .output.ber_curve import flatten
+from .options.quantities import count, levels, quantity
+from .output import per_report
 from .output.outcome import Outcome
-from .output.table import table
+from .resuming import add_run_options, run_sweep, scratch_file
 
-_OF_OUR_FRAME = ("modulation", "coding", "fft_len", "sf", "cp_len", "chirp_rate", "pilot_spacing")
+_OF_OUR_FRAME = (*FRAME_OPTIONS[1:], "fft_len", "sf", "cp_len", "chirp_rate", "pilot_spacing")
+_REFERENCE = {
+    "model": "tdl-c",
+    "delay_spread": 300e-9,
+    "max_doppler": 2000.0,
+    "max_freq_offset": 50e3,
+    "max_ppm": 10.0,
+}
+#: Defaults where --mcs has several rows.
+_LADDER_SNRS, _LADDER_ERRORS = "0:5:30", 50
 
 
 def add_options(parser: argparse.ArgumentParser) -> None:
     add_noise_options(parser, "8:2:18")
     option(parser, "--receivers", None, "what to measure [packet_rx]", choices=RECEIVERS, nargs="+")
-    option(parser, "--packets", 1000, "at each point", type=count)
-    add_payload_options(parser, "in a payload")
+    add_frame_options(parser.add_argument_group("frame"), "in a payload", several=True)
     add_numerology_options(parser)
     group = add_channel_options(parser)
-    option(
-        group,
-        "--max-freq-offset",
-        None,
-        "in Hz, either way [100k, scaled with the chip rate]",
-        type=quantity,
-    )
+    offset = "in Hz, either way [100k, scaled with the chip rate]"
+    option(group, "--max-freq-offset", None, offset, type=quantity)
     option(group, "--max-ppm", 25.0, "clock offset, either way", type=quantity)
-    add_worker_options(parser)
-    option(parser, "--csv", None, "file for the table", type=Path)
-    option(parser, "--plot", None, "picture of the curves: .png, .pdf or .svg", type=Path)
+    reference = "other defaults: tdl-c, 300 ns, 2 kHz of Doppler, offsets of 50 kHz and 10 ppm"
+    group.add_argument("--reference", action="store_true", help=reference)
+
+    group = parser.add_argument_group(
+        "run",
+        f"With several rows of --mcs, the defaults are --snr {_LADDER_SNRS} "
+        f"--min-errors {_LADDER_ERRORS} --skip hopeless --picture goodput.",
+    )
+    option(group, "--packets", 1000, "that end a point", type=count)
+    option(group, "--min-errors", None, "lost packets that end a point [no limit]", type=count)
+    skip = (
+        "hopeless: points below one that lost everything; dominated: also those that cannot have "
+        "the best goodput; distant: all but the two around 10%% loss [none]"
+    )
+    option(group, "--skip", None, skip, choices=SKIPS)
+    add_run_options(group, "the curves")
+    option(group, "--picture", None, "what --plot draws [loss]", choices=("loss", "goodput"))
 
 
 def _trials(args: argparse.Namespace) -> list[Trial]:
-    receivers = args.receivers or RECEIVERS[:1]
+    receivers = dict.fromkeys(args.receivers or RECEIVERS[:1])
     if set(receivers) <= {"genie", "outage"}:
         warn_ignored(args, ("max_freq_offset", "max_ppm"), "genie and outage know the offsets")
     if set(receivers) == {"ofdm_rx"}:
         warn_ignored(args, _OF_OUR_FRAME, "ofdm_rx has a frame of its own, of uncoded QPSK")
+    if args.reference:
+        given = args.given | ({"max_doppler"} if args.speed_kmh is not None else set())
+        vars(args).update({name: value for name, value in _REFERENCE.items() if name not in given})
     integer("samples_per_chip", args.samples_per_chip, 2, 8)
-    frame = {"modulation": args.modulation, "coding": args.coding, **read_numerology(args)}
-    channel = read_channel(args)
+    frames, channel = read_frames(args), read_channel(args)
+    stock = [{name: value for name, value in frames[0].items() if name != "mcs"}]
     return [
         make_trial(name, args.packet_bytes, frame, channel, args.max_freq_offset, args.max_ppm)
         for name in receivers
+        for frame in (stock if name == "ofdm_rx" else frames)
     ]
 
 
-def _measure(trial: Trial, args: argparse.Namespace, workers: Workers, bar: Any) -> dict[str, Any]:
-    ebn0_db = read_ebn0s(args, trial.snr_over_ebn0_db)
-    points = measure(trial, ebn0_db, args.packets, args.seed, workers, bar.update)
-    curve = dataclasses.asdict(trial)
-    del curve["stages"]  # no option sets them
-    return {
-        **curve,
-        "points": [dataclasses.asdict(point) for point in points],
-        "net_bit_rate": trial.net_bit_rate,
-    }
+def _is_ladder(args: argparse.Namespace) -> bool:
+    return len(args.mcs or ()) > 1
 
 
-def _label(curve: dict[str, Any]) -> str:
-    frame = curve["frame"]
-    stock = curve["receiver"] == "ofdm_rx"
-    modulation, coding = ("qpsk", "none") if stock else (frame["modulation"], frame["coding"])
-    rate = curve["net_bit_rate"] / 1e6
-    return f"{curve['receiver']}: {modulation}, code {coding}, {rate:.2f} Mbit/s"
-
-
-def _plot(curves: list[dict[str, Any]], level: str, title: str, path: Path) -> None:
-    figure = plotting.new_figure(5.5, 4.2)
-    axes = figure.subplots()
-    for curve in curves:
-        index = RECEIVERS.index(curve["receiver"])
-        rates = [(p[level], p["per"], p["ci_low"], p["ci_high"]) for p in curve["points"]]
-        plotting.error_rate_curve(axes, sorted(rates), _label(curve), plotting.line_style(index))
-    label = "SNR (dB) in the band" if level == "snr_db" else "Eb/N0 (dB), all energy counted"
-    plotting.finish_axes(axes, label, "Packet error rate", title)
-    plotting.save(figure, path)
-
-
-def _write_csv(curves: list[dict[str, Any]], fixed: dict[str, Any], path: Path) -> None:
-    """A row a point. The parameters repeat on each, so that files can be joined."""
-    rows = [
-        {**point, **flatten({**curve, "points": None}), **fixed}
-        for curve in curves
-        for point in curve["points"]
-    ]
-    with path.open("w", newline="") as file:
-        writer = csv.DictWriter(file, rows[0])
-        writer.writeheader()
-        writer.writerows(rows)
+def _sweep(args: argparse.Namespace) -> PacketSweep:
+    snr_db, min_errors, skip = args.snr_db, args.min_errors, args.skip
+    if _is_ladder(args):
+        if snr_db is None and "ebn0_db" not in args.given:
+            snr_db = levels(_LADDER_SNRS)
+        min_errors = _LADDER_ERRORS if min_errors is None else min_errors
+        skip = skip or "hopeless"
+    return PacketSweep(
+        _trials(args),
+        snr_db or args.ebn0_db,
+        snr_db is not None,
+        args.packets,
+        args.seed,
+        min_errors,
+        skip or "none",
+    )
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    trials = _trials(args)
-    integer("packets", args.packets, 1, 2**62)
-    check_writable({name: path for name in ("csv", "plot") if (path := getattr(args, name))})
-    with (
-        open_workers(args) as workers,
-        tqdm(total=args.packets * len(trials), leave=False, disable=None) as bar,
-    ):
-        curves = [_measure(trial, args, workers, bar) for trial in trials]
+    sweep = _sweep(args)
+    compares = _is_ladder(args) and sweep.by_snr and sweep.skip != "distant"
+    picture = args.picture or ("goodput" if compares else "loss")
+    if not args.plot:
+        warn_ignored(args, ["picture"], "it is for --plot")
+    elif picture == "goodput" and not sweep.by_snr:
+        raise ValueError("picture is 'goodput', which is drawn against SNR: give --snr")
+    save = args.save or scratch_file("per", [sweep.parameters(), sweep.seed, sweep.levels])
+    status, note = run_sweep(sweep, args, save)
 
-    channel = trials[0].channel
-    fixed = {"max_doppler": max_doppler(channel), "seed": args.seed, "version": __version__}
-    level, heading = ("ebn0_db", "Eb/N0 (dB)") if args.snr_db is None else ("snr_db", "SNR (dB)")
-    where = f"Channel {describe_channel(channel)}"
-    what = f"{args.packets:,} packets of {args.packet_bytes} bytes"
+    report = sweep.to_dict()
+    if compares:
+        report["best"] = per_report.best_goodput(report)
     if args.csv:
-        _write_csv(curves, fixed, args.csv)
+        per_report.write_csv(report, args.csv)
     if args.plot:
-        _plot(curves, level, f"{where}\n{what}", args.plot)
-    rows = [
-        [f"{value:g}", *(f"{curve['points'][index]['per']:.3%}" for curve in curves)]
-        for index, value in enumerate(getattr(args, level))
-    ]
-    lines = [f"{where}: {what}", *map(_label, curves), ""]
-    lines.append(table([heading, *(curve["receiver"] for curve in curves)], rows))
-    return Outcome({"curves": curves, **fixed}, "\n".join(lines))
+        from .output import per_plots  # Matplotlib takes longer to import than many runs take
+
+        draw = per_plots.write_goodput if picture == "goodput" else per_plots.write_loss
+        draw(report, args.plot)
+    return Outcome(report, per_report.as_text(report) + note, status)

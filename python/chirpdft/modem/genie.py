@@ -30,8 +30,11 @@ from .stages import Burst, ChannelEstimate, Receiver
 
 #: The most that the loop allows. It stops sooner when it makes no progress.
 _PASSES = 16
-#: These take the phases in turn.
+#: These take the phases in turn. The second serves only the single-carrier kinds.
 _DETECTORS = ("lmmse", "ep")
+_SINGLE_CARRIER = ("chirped", "dft-s-ofdm")
+#: At any SF, a data symbol of these kinds meets no more frequencies than its comb has.
+_UNSPREAD = ("dft-s-ofdm", "ofdm")
 #: Sampling phases in a chip, and how many of them are tried.
 _PHASES, _ATTEMPTS = 8, 4
 #: Chips on each side of the pulse, to hold its fractional delays.
@@ -70,7 +73,8 @@ class TrueChips:
         self._outside = np.maximum(powers.sum(axis=1) - within.max(axis=1), 0)
         kept = [each[first:][: self._width] for each, first in zip(taps, self._firsts, strict=True)]
         # Despreading adds up SF frequencies that lie evenly across the band.
-        sf = frame.fft_len // frame.shape[1]
+        unspread = frame.header["frame_version"] > 1 and frame.header["kind"] in _UNSPREAD
+        sf = 1 if unspread else frame.fft_len // frame.shape[1]
         bins = -(-2 * self._width // sf)
         spectra = abs(fft.fft(kept, sf * bins, axis=1)) ** 2
         self._gains = spectra.reshape(_PHASES, sf, -1).sum(axis=1)
@@ -108,13 +112,13 @@ class TrueChips:
 
 
 class Genie:
-    """The keywords are the numerology."""
+    """For payloads of this kind. The keywords are the numerology."""
 
-    def __init__(self, **numerology: Any) -> None:
+    def __init__(self, kind: str, **numerology: Any) -> None:
         self._channel: ChannelEstimate
         self._receivers = [
             Receiver(lambda *_: self._channel, passes=_PASSES, detector=name, **numerology)
-            for name in _DETECTORS
+            for name in (_DETECTORS if kind in _SINGLE_CARRIER else _DETECTORS[:1])
         ]
 
     def decode(self, truth: TrueChips, noise_var: float) -> bytes | None:
@@ -127,7 +131,7 @@ class Genie:
 
 
 def _amplitude(frame: Frame, burst: Complex) -> float:
-    """The transmitter's scale, from the samples that depend on the preamble alone."""
+    """The transmitter's scale, from the samples that depend on the preamble and any lead-in."""
     steps, count = frame.samples_per_chip, frame.preamble_len * frame.samples_per_chip
     preamble = frame.modulate(*frame.pilots()).mean[: frame.preamble_len]
     shaped = signal.upfirdn(frame.pulse, preamble, steps)[:count]

@@ -10,6 +10,7 @@ of Gaussian symbols with the channel known. It gives the payload all the time an
 preamble, header, pilots and prefixes, and the pulse's excess band too, so no modulation, code or
 receiver gets more from a burst of this length, energy and spectrum.
 
+Symbols on a comb have a line spectrum; the smooth S(f) taken here grants them the gaps as well.
 It takes the channel as steady while its echoes last.
 """
 

@@ -91,7 +91,7 @@ class Trial:
     def _by_genie(
         self, payloads: list[bytes], bursts: list[Complex], draws: list[Draw], levels: list[float]
     ) -> Any:
-        genie = Genie(**self._numerology())
+        genie = Genie(self._frame().header["kind"], **self._numerology())
         good = np.zeros(len(levels), int)
         for sequence, (payload, burst, draw) in enumerate(
             zip(payloads, bursts, draws, strict=True)
@@ -130,7 +130,7 @@ class Trial:
         if self.receiver == "ofdm_rx":
             return stock_ofdm.receive(samples, self.packet_bytes)
         keywords = {"max_doppler": self.channel.get("max_doppler"), **self._numerology()}
-        keywords |= self.stages
+        keywords |= {"users": self._frame().header["user"] + 1, **self.stages}
         if not keywords.keys() & {"estimator", "equalizer"}:
             return arrays.receive(samples, **keywords).payloads
         receiver = Receiver(**keywords)

@@ -15,8 +15,7 @@ import numpy as np
 
 from .._whole_file import read_whole
 
-HEADER = {"format": "chirpdft-ber", "format_version": 1}
-#: A point takes under 1 KiB, so a sweep of the most points, 10,000, stays far below this.
+#: A point takes under 1 KiB, so a sweep of the most points stays below this.
 _LARGEST_FILE = 1 << 26
 
 
@@ -45,13 +44,16 @@ def write(path: Path, content: dict[str, Any]) -> None:
 
 
 @contextlib.contextmanager
-def reading(path: Path) -> Iterator[dict[str, Any]]:
-    """Whatever is wrong with the content, here or in the `with` block, becomes a ValueError."""
+def reading(path: Path, header: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """A file with the format and version of `header`.
+
+    Whatever is wrong with the content, here or in the `with` block, becomes a ValueError.
+    """
     try:
         content = json.loads(read_whole("the file", path, _LARGEST_FILE))
-        if content["format"] != HEADER["format"]:
+        if content["format"] != header["format"]:
             raise ValueError(f"its format is {content['format']!r}")
-        if content["format_version"] != HEADER["format_version"]:
+        if content["format_version"] != header["format_version"]:
             raise ValueError(f"format version {content['format_version']} needs a newer release")
         yield content
     except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:

@@ -9,9 +9,8 @@ So the counts depend on the seed alone: not on the workers, nor on any interrupt
 from __future__ import annotations
 
 import dataclasses
-import time
 from collections import deque
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent import futures
 from os import PathLike
 from typing import Any
@@ -22,11 +21,12 @@ from .. import __version__
 from .._checks import as_array, as_path, instance, integer, number
 from . import store
 from .link import Link
+from .resumable import Resumable
 from .tally import Tally
 from .workers import Workers
 
+_HEADER = {"format": "chirpdft-ber", "format_version": 1}
 _SAMPLES_IN_PIECE = 1 << 21
-_SECONDS_BETWEEN_SAVES = 1
 _MOST_POINTS = 10_000
 
 
@@ -70,7 +70,7 @@ def _run_piece(link: Link, ebn0_db: float, draws: int, seed: tuple[int, int]) ->
     return Tally.of(link.count_errors(ebn0_db, draws, seed))
 
 
-class Sweep:
+class Sweep(Resumable[list[Point]]):
     """The BER of `link` at each of `ebn0_db`."""
 
     def __init__(
@@ -91,7 +91,7 @@ class Sweep:
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Sweep:
         """Open what `save` wrote, finished or not."""
-        with store.reading(as_path("path", path)) as saved:
+        with store.reading(as_path("path", path), _HEADER) as saved:
             given = saved["parameters"]
             sweep = cls(
                 Link.from_parameters(given["link"]),
@@ -106,8 +106,8 @@ class Sweep:
             sweep.to_dict()
         return sweep
 
-    def save(self, path: str | PathLike[str]) -> None:
-        store.write(as_path("path", path), self.to_dict())
+    def resume(self, path: str | PathLike[str]) -> None:
+        self.adopt(self.load(path))
 
     def adopt(self, earlier: Sweep) -> None:
         """Take over the work of an earlier run of the same simulation, and any other points."""
@@ -131,7 +131,7 @@ class Sweep:
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            **store.HEADER,
+            **_HEADER,
             "version": __version__,
             "seed": self.seed,
             "parameters": self._parameters(),
@@ -149,38 +149,7 @@ class Sweep:
             ],
         }
 
-    def run(
-        self,
-        workers: Workers | None = None,
-        save: str | PathLike[str] | None = None,
-        progress: Callable[[Sweep], None] = lambda sweep: None,
-    ) -> list[Point]:
-        """Finish every point. With `save`, that file is kept current, even on Ctrl-C."""
-        if workers is None:
-            with Workers() as own:
-                return self.run(own, save, progress)
-        instance("workers", workers, Workers)
-        save = None if save is None else as_path("save", save)
-        if not callable(progress):
-            raise TypeError(f"progress is {progress!r:.60}: it must be a function")
-        saved_at = -np.inf
-        try:
-            while pending := self._submit(workers):
-                if save is not None and time.monotonic() > saved_at + _SECONDS_BETWEEN_SAVES:
-                    self.save(save)
-                    saved_at = time.monotonic()
-                futures.wait(pending, 0.5, futures.FIRST_COMPLETED)
-                self._collect()
-                progress(self)
-        finally:
-            for state in self._state.values():
-                _drop_flying(state)
-            if save is not None:
-                self.save(save)
-        return self.points
-
     def _submit(self, workers: Workers) -> list[futures.Future[Tally]]:
-        """Start the pieces likely to be needed, and return what to wait for."""
         states = self._state.values()
         room = workers.capacity() - sum(
             not job.done() for state in states for _, job in state.flying
@@ -208,6 +177,10 @@ class Sweep:
                 state.flying.popleft()
                 if self._share_done(state.tally) == 1:
                     _drop_flying(state)
+
+    def _cancel(self) -> None:
+        for state in self._state.values():
+            _drop_flying(state)
 
     def _piece_draws(self, index: int) -> int:
         """Small at first, so that a point with many errors ends soon."""

@@ -1,0 +1,158 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A packet sweep's JSON as tables and a CSV file, and the best goodput at each SNR."""
+
+from __future__ import annotations
+
+import csv
+import itertools
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from ...modem.capacity import ergodic_capacity
+from ...modem.loss_curve import CROSSING_PER
+from ..options.channel import describe_channel
+from ..options.frame import describe_mode
+from .ber_curve import flatten
+from .table import table
+
+Json = dict[str, Any]
+
+
+def capacity(report: Json, snr_db: Sequence[float]) -> list[float]:
+    frame, channel = (report["curves"][0][name] for name in ("frame", "channel"))
+    return ergodic_capacity(snr_db, channel, frame["samp_rate"], frame["samples_per_chip"])
+
+
+def best_goodput(report: Json) -> list[Json]:
+    """For each receiver and SNR, the finished point with the most goodput, if there is one."""
+    limits = capacity(report, report["state"]["levels"])
+    best = []
+    for receiver in dict.fromkeys(curve["receiver"] for curve in report["curves"]):
+        curves = [curve for curve in report["curves"] if curve["receiver"] == receiver]
+        for index, limit in enumerate(limits):
+            points = [{"mcs": curve["mcs"], **curve["points"][index]} for curve in curves]
+            if finished := [point for point in points if point["done"]]:
+                point = max(finished, key=lambda point: point["goodput"])
+                settled = all(each["done"] or each["skipped"] for each in points)
+                best.append({"receiver": receiver, **point, "done": settled, "capacity": limit})
+    return best
+
+
+def title(report: Json) -> tuple[str, str]:
+    """The channel, and what was sent through it."""
+    curve, given = report["curves"][0], report["parameters"]
+    what = f"{given['packets']:,} packets of {curve['packet_bytes']} bytes"
+    if given["min_errors"]:
+        what += f", or {given['min_errors']:,} lost"
+    offsets = f"±{curve['max_freq_offset'] / 1e3:g} kHz, ±{curve['max_ppm']:g} ppm"
+    return f"Channel {describe_channel(curve['channel'])}, {offsets}", what
+
+
+def label(curve: Json) -> str:
+    mode = "qpsk, code none" if curve["receiver"] == "ofdm_rx" else describe_mode(curve["frame"])
+    return f"{curve['receiver']}: {mode}, {curve['net_bit_rate'] / 1e6:.2f} Mbit/s"
+
+
+def as_text(report: Json) -> str:
+    level = report["parameters"]["level"]
+    parts = [": ".join(title(report))]
+    parts += [_curve_table(curve, level) for curve in report["curves"]]
+    if report["parameters"]["skip"] != "dominated":  # which seldom finishes two neighbours
+        parts.append(_crossing_table(report["curves"]))
+    if report.get("best"):
+        parts.append(_best_table(report["best"]))
+    return "\n\n".join(parts)
+
+
+def write_csv(report: Json, path: Path) -> None:
+    """A row a point. The parameters repeat on each, so that files can be joined."""
+    fixed = {name: report[name] for name in ("max_doppler", "seed", "version")}
+    rows = [
+        {**point, **flatten({**curve, "points": None}), **fixed}
+        for curve in report["curves"]
+        for point in curve["points"]
+    ]
+    with path.open("w", newline="") as file:
+        writer = csv.DictWriter(file, list(dict.fromkeys(name for row in rows for name in row)))
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+_COLUMNS = ("Lost", "Packets", "PER", "95% interval", "Mbit/s", "95% interval")
+
+
+def _cells(point: Json) -> list[str]:
+    return [
+        f"{point['packets_lost']:,}",
+        f"{point['packets']:,}",
+        f"{point['per']:.3%}",
+        f"{point['ci_low']:.3%} to {point['ci_high']:.3%}",
+        f"{point['goodput'] / 1e6:.2f}",
+        f"{point['goodput_low'] / 1e6:.2f} to {point['goodput_high'] / 1e6:.2f}",
+    ]
+
+
+def _status(point: Json) -> str:
+    return "" if point["done"] else point["skipped"] or "unfinished"
+
+
+def _curve_table(curve: Json, level: str) -> str:
+    """Points without a packet are listed under it, by their reason."""
+    points = curve["points"]
+    rows = [[f"{p[level]:g}", *_cells(p), _status(p)] for p in points if p["packets"]]
+    unmeasured: dict[str, list[str]] = {}
+    rising = sorted(points, key=lambda point: point[level])
+    for why, run in itertools.groupby(rising, lambda p: "" if p["packets"] else _status(p)):
+        first, *rest = (f"{point[level]:g}" for point in run)
+        if why:
+            unmeasured.setdefault(why, []).append(f"{first} to {rest[-1]}" if rest else first)
+    heading = "SNR (dB)" if level == "snr_db" else "Eb/N0 (dB)"
+    lines = [label(curve), *([table([heading, *_COLUMNS, ""], rows)] if rows else [])]
+    lines += [f"Not measured, {why}: {', '.join(at)} dB" for why, at in unmeasured.items()]
+    return "\n".join(lines)
+
+
+def _crossing_table(curves: list[Json]) -> str:
+    def over_genie(curve: Json) -> str:
+        genie = next((each["crossing"] for each in genies if each["frame"] == curve["frame"]), None)
+        if curve["receiver"] != "packet_rx" or not genie:
+            return ""
+        return f"{curve['crossing']['snr_db'] - genie['snr_db']:+.2f}"
+
+    genies = [curve for curve in curves if curve["receiver"] == "genie"]
+    rows = [
+        [
+            label(curve),
+            f"{at['snr_db']:.2f}",
+            f"{at['snr_below_db']:.4g} and {at['snr_above_db']:.4g}",
+            f"{at['ebn0_db']:.2f}",
+            over_genie(curve),
+        ]
+        if (at := curve["crossing"])
+        else [label(curve), "not found", "", "", ""]
+        for curve in curves
+    ]
+    header = [
+        f"{CROSSING_PER:.0%} loss",
+        "SNR (dB)",
+        "Between",
+        "Eb/N0 (dB)",
+        "Over genie" * bool(genies),
+    ]
+    return table(header, rows, left=1)
+
+
+def _best_table(best: list[Json]) -> str:
+    rows = [
+        [
+            point["receiver"],
+            f"{point['snr_db']:g}",
+            str(point["mcs"]) if point["mcs"] is not None and point["goodput"] else "",
+            *_cells(point),
+            f"{point['capacity'] / 1e6:.1f}",
+            _status(point),
+        ]
+        for point in best
+    ]
+    return table(["Best goodput", "SNR (dB)", "MCS", *_COLUMNS, "Capacity", ""], rows, left=1)

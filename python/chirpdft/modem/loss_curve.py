@@ -1,0 +1,90 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The counts of one packet error rate curve, and what follows from them."""
+
+from __future__ import annotations
+
+import dataclasses
+import functools
+import math
+
+from scipy import special
+
+from .trial import Trial
+
+#: The loss at which curves are compared.
+CROSSING_PER = 0.1
+#: A piece of work has this many payload bytes, but at most so many packets.
+_BYTES_IN_PIECE, _PACKETS_IN_PIECE = 12_800, 200
+
+
+@functools.lru_cache(1 << 14)
+def interval(packets: int, lost: int) -> tuple[float, float]:
+    """Clopper and Pearson's, at 95%."""
+    good = packets - lost
+    low = float(special.betaincinv(lost, good + 1, 0.025)) if lost else 0.0
+    high = float(special.betaincinv(lost + 1, good, 0.975)) if good else 1.0
+    return low, high
+
+
+@dataclasses.dataclass(eq=False)
+class Count:
+    """One point. It is to be measured until it has `target` packets, or is `done`."""
+
+    ebn0_db: float
+    snr_db: float
+    packets: int = 0
+    lost: int = 0
+    target: int = 0
+    done: bool = False
+
+    @property
+    def per(self) -> float:
+        return self.lost / self.packets
+
+
+class Curve:
+    """One trial's points, in the order given."""
+
+    def __init__(self, trial: Trial) -> None:
+        self.trial = trial
+        self.net_bit_rate = trial.net_bit_rate
+        self.piece = max(1, min(_PACKETS_IN_PIECE, _BYTES_IN_PIECE // trial.packet_bytes))
+        self.counts: list[Count] = []
+        self._shift = trial.snr_over_ebn0_db
+
+    def add(self, level: float, by_snr: bool) -> None:
+        ebn0_db = level - self._shift if by_snr else level
+        self.counts.append(Count(ebn0_db, round(ebn0_db + self._shift, 9) + 0.0))  # never -0.0
+
+    @property
+    def rising(self) -> list[Count]:
+        return sorted(self.counts, key=lambda count: count.ebn0_db)
+
+    def goodput(self, count: Count) -> float:
+        """Payload bits delivered a second, with bursts back to back."""
+        return self.net_bit_rate * (1 - count.per)
+
+    def goodput_interval(self, count: Count) -> tuple[float, float]:
+        low, high = interval(count.packets, count.lost)
+        return self.net_bit_rate * (1 - high), self.net_bit_rate * (1 - low)
+
+    def crossing(self) -> dict[str, float] | None:
+        """Where the loss last falls to `CROSSING_PER`, if finished neighbours enclose that.
+
+        The logarithm of the loss is interpolated; the loss itself, if the upper point has none.
+        """
+        counts = self.rising
+        above = [i for i, count in enumerate(counts) if count.done and count.per > CROSSING_PER]
+        if not above or above[-1] + 1 == len(counts) or not counts[above[-1] + 1].done:
+            return None
+        low, high = counts[above[-1] :][:2]
+        scale = math.log if high.lost else float
+        share = (scale(low.per) - scale(CROSSING_PER)) / (scale(low.per) - scale(high.per))
+        step = share * (high.snr_db - low.snr_db)
+        return {
+            "per": CROSSING_PER,
+            "snr_db": low.snr_db + step,
+            "ebn0_db": low.ebn0_db + step,
+            "snr_below_db": low.snr_db,
+            "snr_above_db": high.snr_db,
+        }
