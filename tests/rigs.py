@@ -6,8 +6,31 @@ import re
 import time
 from pathlib import Path
 
+import flow
+import numpy as np
+import pmt
 from gnuradio import blocks, chirpdft, fft
 from gnuradio.chirpdft.modem import pdu
+
+# In the order of a version 1 header.
+V1_MODULATIONS = ("bpsk", "qpsk", "8psk", "16qam", "64qam")
+V1_CODINGS = ("1/2", "3/4", "none")
+
+
+def post(sender, payload, **metadata):
+    vector = pmt.init_u8vector(len(payload), list(payload))
+    sender.to_basic_block()._post(pmt.intern("pdus"), pmt.cons(pmt.to_pmt(metadata), vector))
+
+
+def transmit(packets, **parameters):
+    """The bursts of one `packet_tx`, for pairs of metadata and payload."""
+    sender = chirpdft.packet_tx(**parameters)
+    for metadata, payload in packets:
+        post(sender, payload, **metadata)
+    pdu.finish(sender)
+    sink = flow.through(sender)
+    starts = sorted(tag.offset for tag in sink.tags() if str(tag.key) == "packet_len")
+    return np.split(np.array(sink.data(), np.complex64), starts)[1:]
 
 
 def unitary_fft(size, forward):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A transmitter written from docs/frame-format.md alone gives the same samples as packet_tx."""
+"""A transmitter written from docs/frame-format-1.md alone gives the same samples as packet_tx."""
 
 import binascii
 import json
@@ -9,17 +9,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from gnuradio.chirpdft import CODINGS, MODULATIONS, Constellation, modem
+from documented import assert_proportional, pseudo_random, pulse
+from gnuradio.chirpdft import Constellation, modem
+from rigs import V1_CODINGS, V1_MODULATIONS
 
 DATA = Path(__file__).parents[1] / "data"
-
-SEQUENCE = [1, 0, 0, 1, 0, 1, 0, 1, 1, 1, 0, 0, 1, 1, 0]
-while len(SEQUENCE) < 32767:
-    SEQUENCE.append(SEQUENCE[-14] ^ SEQUENCE[-15])
-
-
-def pseudo_random(first, count):
-    return np.take(SEQUENCE, np.arange(first, first + count), mode="wrap")
 
 
 def data_symbols(message, modulation, coding, per_symbol, symbols=None):
@@ -38,12 +32,6 @@ def data_symbols(message, modulation, coding, per_symbol, symbols=None):
     return constellation.map(sent ^ pseudo_random(0, room))
 
 
-def pulse(steps):
-    t = np.arange(-8 * steps, 8 * steps + 1) / steps + 1e-7
-    shape = (np.sin(0.75 * np.pi * t) + t * np.cos(1.25 * np.pi * t)) / (t * (1 - t**2))
-    return shape / np.linalg.norm(shape)
-
-
 def burst(payload, sequence=0, modulation="qpsk", coding="1/2", version=1, **numerology):
     defaults = {
         "fft_len": 256,
@@ -53,7 +41,7 @@ def burst(payload, sequence=0, modulation="qpsk", coding="1/2", version=1, **num
         "samples_per_chip": 2,
     }
     n, m, cp_len, spacing, steps = (numerology.get(name, value) for name, value in defaults.items())
-    fields = version << 36 | MODULATIONS.index(modulation) << 32 | CODINGS.index(coding) << 28
+    fields = version << 36 | V1_MODULATIONS.index(modulation) << 32 | V1_CODINGS.index(coding) << 28
     header = (fields | (len(payload) - 1) << 16 | sequence).to_bytes(5)
     header += binascii.crc_hqx(header, 0xFFFF).to_bytes(2)
     per_symbol = m - m // spacing
@@ -73,13 +61,8 @@ def burst(payload, sequence=0, modulation="qpsk", coding="1/2", version=1, **num
     return np.convolve(np.kron(chips, np.eye(steps)[0]), pulse(steps))
 
 
-def assert_proportional(got, wanted):
-    scale = np.linalg.norm(got.astype(np.complex128)) / np.linalg.norm(wanted)
-    np.testing.assert_allclose(got, scale * wanted, atol=1e-5)
-
-
-@pytest.mark.parametrize("coding", CODINGS)
-@pytest.mark.parametrize("modulation", MODULATIONS)
+@pytest.mark.parametrize("coding", V1_CODINGS)
+@pytest.mark.parametrize("modulation", V1_MODULATIONS)
 def test_packet_tx_sends_the_documented_frame(rng, modulation, coding):
     payloads = [rng.bytes(size) for size in (1, 2, 3, 300, 4096)]
     for sequence, got in enumerate(modem.transmit(payloads, modulation=modulation, coding=coding)):
