@@ -5,6 +5,7 @@ import numpy as np
 from dense import gaussian
 
 RATE = 7.68e6
+_STEPS, _REACH = 512, 8  # of the interpolator: phases, and samples to either side
 
 # 3GPP TR 38.901: delays in RMS delay spreads, and powers in dB.
 TDL_A = (
@@ -36,30 +37,50 @@ def paper(rng, samples, paths=3, doppler=2000):
     ) / np.sqrt(paths)
 
 
+def _sinc(offsets):
+    window = np.i0(7 * np.sqrt(np.maximum(0, 1 - (offsets / _REACH) ** 2))) / np.i0(7)
+    return (np.sinc(offsets) * window * (abs(offsets) <= _REACH)).astype(np.float32)
+
+
 def tdl(profile, spread, doppler=2000):
-    """Delays by the DFT, and Gaussian fading on a coarse grid of times."""
+    """Delays by a windowed sinc, and Gaussian fading on a coarse grid of times."""
     delays, powers = np.array(profile[0]) * spread * RATE, 10 ** (np.array(profile[1]) / 10)
+    lags, hop = np.arange(int(delays.max()) + _REACH, -_REACH, -1), 100
+    kernels = _sinc(lags[:, None] - delays) * np.sqrt(powers / powers.sum() / 24)
 
     def apply(rng, samples):
-        size = 1 << (len(samples) - 1).bit_length()
-        turns = np.exp(-2j * np.pi * np.outer(delays, np.fft.fftfreq(size)).astype(np.float32))
-        copies = np.fft.ifft(np.fft.fft(samples, size) * turns)[:, : len(samples)]
-        knots, times = np.arange(0, len(samples) + 100, 100), np.arange(len(samples))
+        hops = -(-len(samples) // hop)
         shifts = doppler / RATE * np.cos(rng.uniform(0, np.pi, (len(delays), 24, 1)))
-        gains = (gaussian(rng, len(delays), 24, 1) * np.exp(2j * np.pi * shifts * knots)).sum(1)
-        gains *= np.sqrt(powers / powers.sum() / 24)[:, None]
-        return sum(
-            np.interp(times, knots, gain) * copy for gain, copy in zip(gains, copies, strict=True)
-        )
+        turns = np.repeat(np.exp(2j * np.pi * shifts * hop), hops + 1, axis=2)
+        turns[..., :1] = gaussian(rng, len(delays), 24, 1)
+        taps = (kernels @ turns.cumprod(2).sum(1)).T.astype(np.complex64)
+        padded = np.pad(samples.astype(np.complex64), (lags[0], hop + _REACH))
+        windows = np.lib.stride_tricks.sliding_window_view(padded, len(lags))[: hops * hop]
+        windows = windows.reshape(hops, hop, -1)
+        start, end = (np.einsum("hnl,hl->hn", windows, each) for each in (taps[:-1], taps[1:]))
+        return (start + (end - start) * np.arange(hop) / hop).ravel()[: len(samples)]
 
     return apply
 
 
-_STEPS, _REACH = 512, 8
-_OFFSETS = np.arange(1 - _REACH, _REACH + 1) - np.arange(_STEPS)[:, None] / _STEPS
-_KERNELS = (np.sinc(_OFFSETS) * np.i0(7 * np.sqrt(1 - (_OFFSETS / _REACH) ** 2)) / np.i0(7)).astype(
-    np.float32
-)
+def echoes(rng, samples):
+    """A static channel with paths between the chips, and no deep notch."""
+    turns = np.exp(2j * np.pi * rng.random(2))
+    late = 0.4 * turns[0] * resample(samples, 2.7) + 0.2 * turns[1] * resample(samples, 9.3)
+    return (samples + late) / np.sqrt(1.2)
+
+
+def phase_noise(linewidth, channel=direct):
+    """A free-running oscillator after `channel`: its phase is a random walk."""
+
+    def apply(rng, samples):
+        steps = rng.normal(0, np.sqrt(2 * np.pi * linewidth / RATE), len(samples))
+        return channel(rng, samples) * np.exp(1j * steps.cumsum())
+
+    return apply
+
+
+_KERNELS = _sinc(np.arange(1 - _REACH, _REACH + 1) - np.arange(_STEPS)[:, None] / _STEPS)
 
 
 def resample(samples, delay=0.0, ppm=0.0):
@@ -79,6 +100,11 @@ def shift(samples, hertz, rate=RATE):
 def noise_var(burst, payload_bytes, ebn0_db):
     """Eb is all of the burst's energy, over the payload's bits."""
     return np.sum(abs(burst) ** 2) / (8 * payload_bytes) / 10 ** (ebn0_db / 10)
+
+
+def noise_for_snr(burst, snr_db):
+    """The noise counts within the chip rate, which is half the sample rate."""
+    return 2 * np.mean(abs(burst) ** 2) / 10 ** (snr_db / 10)
 
 
 def cross(rng, bursts, channel=direct, variance=0.0, ppm=None, offset=None):

@@ -28,6 +28,12 @@ def test_64qam_is_labelled_as_in_nr():
     np.testing.assert_allclose(Constellation("64qam").points, wanted / np.sqrt(42), atol=1e-6)
 
 
+def test_256qam_is_labelled_as_in_nr():
+    s = 1 - 2 * label_bits(Constellation("256qam")).T
+    i, q = s[:2] * (8 - s[2:4] * (4 - s[4:6] * (2 - s[6:])))
+    np.testing.assert_allclose(Constellation("256qam").points, (i + 1j * q) / 170**0.5, atol=1e-6)
+
+
 @pytest.mark.parametrize("modulation", MODULATIONS)
 def test_soft_and_hard_bits_match_a_search_over_all_points(simd_target, rng, modulation):
     constellation = Constellation(modulation)

@@ -3,8 +3,9 @@
 
 import air
 import pytest
-from gnuradio.chirpdft import CODINGS, MODULATIONS, modem
+from gnuradio.chirpdft import modem
 from gnuradio.chirpdft.modem.trial import Trial
+from rigs import V1_CODINGS, V1_MODULATIONS
 
 
 def lost(rng, channel, ebn0_db, count, size=256, ppm=None, numerology=None, **frame):
@@ -53,8 +54,8 @@ def test_it_is_within_1_db_of_perfect_timing_and_channel_knowledge():
     assert 0.8 * best <= real.count_lost([7], 300, [2])[0] <= bound
 
 
-@pytest.mark.parametrize("coding", CODINGS)
-@pytest.mark.parametrize("modulation", MODULATIONS)
+@pytest.mark.parametrize("coding", V1_CODINGS)
+@pytest.mark.parametrize("modulation", V1_MODULATIONS)
 def test_every_modulation_and_coding_crosses_the_papers_channel(rng, modulation, coding):
     assert lost(rng, air.paper, 40, 10, modulation=modulation, coding=coding) == 0
 

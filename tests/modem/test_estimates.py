@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What the synchroniser and the estimator find, against the truth."""
 
+import itertools
+
 import air
 import numpy as np
 import pytest
 from dense import gaussian
-from gnuradio.chirpdft import modem
+from gnuradio.chirpdft import MCS, modem
 
 CHIP_RATE = air.RATE / 2
 
@@ -89,3 +91,37 @@ def test_the_channel_estimate_nears_the_truth_and_knows_its_error(rng, dft_len, 
     assert errors[1] < 4 * told[1]
     np.testing.assert_allclose(np.log2(np.mean(claims, axis=0) / errors), 0, atol=1)
     assert np.mean(noises) == pytest.approx(noise_var, rel=0.05)
+
+
+def snr_errors(rng, channel, snrs_db):
+    """Of `snr_db`, against each burst's own received power, whether or not its payload decodes."""
+    receiver, errors = modem.Receiver(), []
+    for row, size in [(MCS[0], 60), (MCS[len(MCS) // 2], 1000), (MCS[-1], 2000)]:
+        bursts = modem.transmit([rng.bytes(size) for _ in range(4)], mcs=row)
+        for sent, snr_db in itertools.product(bursts, snrs_db):
+            faded = channel(rng, np.pad(sent, 50))
+            noise_var = air.noise_for_snr(faded, snr_db) * len(faded) / len(sent)
+            for burst in receiver.synchronize(air.cross(rng, [faded], variance=noise_var)):
+                errors.append(receiver.decode(burst).snr_db - snr_db)
+    assert len(errors) >= 9 * len(snrs_db)
+    return np.abs(errors)
+
+
+@pytest.mark.parametrize("channel", [air.direct, air.echoes, air.paper])
+def test_version_2_gives_each_bursts_snr_within_a_db_whatever_the_mode(rng, channel):
+    assert snr_errors(rng, channel, [5, 15, 30]).max() < 1
+
+
+@pytest.mark.parametrize("snr_db", [-5, 0])
+@pytest.mark.parametrize("channel", [air.direct, air.echoes, air.paper])
+def test_in_more_noise_the_rms_error_of_the_snr_is_within_a_db(rng, channel, snr_db):
+    assert rms(snr_errors(rng, channel, [snr_db])) < 1
+
+
+def test_on_the_reference_channel_the_rms_error_of_the_snr_is_within_a_db(rng):
+    assert rms(snr_errors(rng, air.tdl(air.TDL_C, 300e-9), range(-5, 31, 7))) < 1
+
+
+@pytest.mark.xfail(strict=True, reason="the chips lack some of the power in the pulse's roll-off")
+def test_on_the_reference_channel_each_bursts_snr_is_within_a_db(rng):
+    assert snr_errors(rng, air.tdl(air.TDL_C, 300e-9), range(5, 31, 5)).max() < 1

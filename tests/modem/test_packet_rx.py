@@ -12,11 +12,21 @@ from gnuradio.chirpdft import flowgraph, modem
 from gnuradio.chirpdft.modem import pdu, stock_ofdm
 
 PAYLOADS = [bytes([index]) * size for index, size in enumerate([256, 1, 700, 256, 30, 256])]
+MODES = {
+    "version 1": {},
+    "version 2": {"coding": "ldpc-1/2"},
+    "lead-in": {"coding": "ldpc-2/5"},
+}
+
+
+@pytest.fixture(scope="module", params=MODES)
+def mode(request):
+    return MODES[request.param]
 
 
 @pytest.fixture(scope="module")
-def bursts():
-    return modem.transmit(PAYLOADS)
+def bursts(mode):
+    return modem.transmit(PAYLOADS, **mode)
 
 
 def noisy(rng, samples, power=2e-3):
@@ -81,7 +91,7 @@ def test_results_do_not_depend_on_chunk_size(rng, bursts, form):
 
 
 @both_forms
-def test_metadata_tells_the_truth(rng, bursts, form):
+def test_metadata_tells_the_truth(rng, mode, bursts, form):
     lead, burst = 12_345, bursts[2]
     times = np.arange(len(burst) + 50) / air.RATE
     padded = np.pad(burst, (0, 50))
@@ -98,19 +108,20 @@ def test_metadata_tells_the_truth(rng, bursts, form):
     ((meta, _),) = listen(samples, form, tags=tags)
     assert (meta["sequence"], meta["length"], meta["sample_offset"]) == (2, 700, lead)
     assert meta["rx_time"] == (1001, pytest.approx(12_000 / air.RATE - 0.001, abs=1e-9))
-    assert meta["snr_db"] == pytest.approx(10, abs=0.4)
+    assert meta["snr_db"] == pytest.approx(10, abs=1 if mode else 0.4)
     assert meta["freq_offset"] == pytest.approx(77e3 + 0.8 * 1000 - 0.2 * 1500, abs=30)
     assert meta["doppler_spread"] == pytest.approx(0.4 * 2500, abs=50)
     assert 20 * np.log10(meta["evm"]) == pytest.approx(-16, abs=1.2)  # 10 dB, despread by 4
 
 
-def test_symbols_and_channel_ports_show_what_was_sent_and_what_it_met(rng, bursts):
+def test_symbols_and_channel_ports_show_what_was_sent_and_what_it_met(rng, mode, bursts):
+    count, each = {None: (38, 56), "ldpc-1/2": (33, 64), "ldpc-2/5": (41, 64)}[mode.get("coding")]
     samples = noisy(rng, 50 * np.convolve(bursts[0], [1, 0, 0, 0, 0.5j]), 0.01)
     ((_, symbols),) = listen(samples, port="symbols")
-    assert len(symbols) == 38 * 56
+    assert len(symbols) == count * each
     assert abs(abs(symbols.view(np.float32)) - 0.5**0.5).max() < 0.1
     ((meta, taps),) = listen(samples, port="channel")
-    taps = taps.reshape(41, meta["num_taps"])
+    taps = taps.reshape(3 + count, meta["num_taps"])
     first = abs(taps[0]).argmax()
     np.testing.assert_allclose(
         abs(taps[:, first]), 50 * np.sqrt(np.mean(abs(bursts[0]) ** 2)), rtol=0.03
@@ -120,9 +131,12 @@ def test_symbols_and_channel_ports_show_what_was_sent_and_what_it_met(rng, burst
 
 @pytest.mark.parametrize("hertz", [0, 1234.5, 7e5, -1.9e6])
 @pytest.mark.parametrize("over_signal_db", [0, 20])
-def test_a_dc_offset_or_a_tone_costs_no_packet_and_causes_no_detection(rng, hertz, over_signal_db):
+def test_a_dc_offset_or_a_tone_costs_no_packet_and_causes_no_detection(
+    rng, mode, hertz, over_signal_db
+):
     payloads = [rng.bytes(100) for _ in range(10)]
-    sent = modem.transmit(payloads, modulation="16qam")
+    modulation = "qpsk" if mode is MODES["lead-in"] else "16qam"
+    sent = modem.transmit(payloads, modulation=modulation, **mode)
     samples = np.append(air.cross(rng, sent, air.paper, 1e-4), noisy(rng, np.zeros(200_000), 1e-4))
     tone = air.shift(np.full(len(samples), np.std(sent[0]) * 10 ** (over_signal_db / 20)), hertz)
     heard = modem.receive(samples + tone)
@@ -145,20 +159,22 @@ def test_level_steps_between_adjacent_bursts(rng, bursts, form, step_db):
 def test_missing_samples_lose_only_their_burst(rng, bursts, form, where, missing):
     cut = np.delete(bursts[2], np.arange(where, where + missing))
     heard = payloads_in(noisy(rng, np.concatenate([*bursts[:2], cut, *bursts[3:]])), form)
-    assert [each for each in heard if each != PAYLOADS[2]] == PAYLOADS[:2] + PAYLOADS[3:]
+    assert heard in (PAYLOADS, PAYLOADS[:2] + PAYLOADS[3:])
 
 
 @both_forms
-def test_a_long_burst_cut_off_hides_none_of_the_last_ones(bursts, form):
-    (long,) = modem.transmit([bytes(4096)])
-    samples = np.concatenate([long[:5000], *bursts])
+def test_a_long_burst_cut_off_hides_none_of_the_last_ones(mode, bursts, form):
+    (long,) = modem.transmit([bytes(4096)], **mode)
+    samples = np.concatenate([long[: 12_000 if mode else 5000], *bursts])
     assert payloads_in(samples, form) == PAYLOADS
     assert [meta["length"] for meta, _ in listen(samples, form, "failed")] == [4096]
 
 
-def test_a_gap_cannot_join_one_header_to_the_next_payload():
-    first, second = modem.transmit([b"a" * 256, b"b" * 256])
-    assert payloads_in(np.append(first[: 5 * 544 + 16], second[5 * 544 + 16 :])) == []
+def test_a_gap_cannot_join_one_header_to_the_next_payload(mode):
+    first, second = modem.transmit([b"a" * 256, b"b" * 256], **mode)
+    frame = modem.Frame(256, **mode)
+    cut = 2 * (frame.preamble_len + frame.symbol_starts[frame.header_symbols]) + 16
+    assert payloads_in(np.append(first[:cut], second[cut:])) == []
 
 
 @both_forms
@@ -168,12 +184,14 @@ def test_bad_values_lose_at_most_their_burst(rng, bursts, form, poison, where):
     spoiled = bursts[2].copy()
     spoiled[where] = poison
     heard = payloads_in(np.concatenate([*bursts[:2], spoiled, *bursts[3:]]), form)
-    assert [each for each in heard if each != PAYLOADS[2]] == PAYLOADS[:2] + PAYLOADS[3:]
+    assert heard in (PAYLOADS, PAYLOADS[:2] + PAYLOADS[3:])
 
 
-def test_a_corrupt_header_is_counted_and_costs_nothing_else(rng, bursts):
+@pytest.mark.parametrize("version", [1, 2])
+def test_a_corrupt_header_is_counted_and_costs_nothing_else(rng, version):
+    bursts = modem.transmit(PAYLOADS, frame_version=version)
     corrupt = bursts[0].copy()
-    corrupt[1100:2750] = 0.4 * dense.gaussian(rng, 1650)
+    corrupt[1100:3000] = 0.4 * dense.gaussian(rng, 1900)
     heard = modem.receive(np.concatenate([corrupt, bursts[0][:1100], *bursts[1:]]))
     assert (heard.detected, heard.header_ok, heard.payloads) == (7, 5, PAYLOADS[1:])
 
@@ -214,3 +232,36 @@ def test_the_two_chirps_may_arrive_by_different_paths(rng, bursts, chips):
     handover = np.clip((np.arange(len(burst)) - 530) / 100, 0, 1)
     samples = (1 - handover) * burst + handover * np.roll(burst, 2 * chips)
     assert payloads_in(noisy(rng, samples)) == PAYLOADS[:1]
+
+
+COPY = 2 * (5 * 272 + 4 * 32)  # samples in a preamble, a header and its pilot blocks
+
+
+@both_forms
+@pytest.mark.parametrize("gone", [(), (0,), (1,), (2,), (0, 1), (0, 2), (1, 2)], ids=str)
+def test_any_one_header_of_a_lead_in_gives_the_packet_once(rng, form, gone):
+    bursts = modem.transmit(PAYLOADS[3:], **MODES["lead-in"])
+    for copy in gone:
+        bursts[1][16 + copy * COPY :][: COPY - 64] = 0
+    heard = listen(noisy(rng, np.concatenate(bursts)), form)
+    assert [data.tobytes() for _, data in heard] == PAYLOADS[3:]
+    assert (heard[1][0]["preambles"], heard[1][0]["sample_offset"]) == (3, len(bursts[0]))
+
+
+@both_forms
+@pytest.mark.parametrize("missing", [7, 1000, COPY])
+def test_samples_missing_from_a_lead_in_double_nothing_and_hide_nothing(rng, form, missing):
+    bursts = modem.transmit(PAYLOADS[3:], **MODES["lead-in"])
+    bursts[1] = np.delete(bursts[1], np.arange(missing) + COPY + 100)
+    assert payloads_in(noisy(rng, np.concatenate(bursts)), form) in (PAYLOADS[3:], PAYLOADS[3::2])
+
+
+@pytest.mark.xfail(strict=True, reason="the search skips the copies that a header says are to come")
+def test_a_burst_cut_off_in_its_lead_in_hides_no_other():
+    (cut,), (whole,) = modem.transmit([b"cut"], **MODES["lead-in"]), modem.transmit([b"whole"])
+    assert payloads_in(np.append(cut[: COPY + 100], whole)) == [b"whole"]
+
+
+def test_a_recording_may_start_within_a_lead_in():
+    (burst,) = modem.transmit([b"late"], **MODES["lead-in"])
+    assert payloads_in(burst[COPY + 700 :]) == [b"late"]

@@ -5,6 +5,7 @@ import flow
 import numpy as np
 import pmt
 import pytest
+import rigs
 from gnuradio import blocks, chirpdft, gr
 from gnuradio.chirpdft import modem
 from gnuradio.chirpdft.modem import pdu
@@ -73,16 +74,37 @@ def test_no_sample_exceeds_full_scale(rng, modulation):
     assert 0.7 < peak <= 1
 
 
+@pytest.mark.parametrize("kind", chirpdft.KINDS)
+@pytest.mark.parametrize("modulation", ["bpsk", "16qam", "256qam"])
+def test_no_sample_of_any_kind_exceeds_the_amplitude(rng, kind, modulation):
+    packets = [({"dft_len": 256}, rng.bytes(4096)), ({}, rng.bytes(999)), ({}, bytes(999))]
+    mode = {"kind": kind, "modulation": modulation, "coding": "none", "amplitude": 0.5}
+    assert 0.25 < abs(np.concatenate(rigs.transmit(packets, **mode))).max() <= 0.5
+
+
+@pytest.mark.parametrize("dft_len", [64, 256])
+def test_the_chirped_burst_keeps_its_low_papr_with_its_pilots(rng, dft_len):
+    def papr_db(**mode):
+        power = abs(modem.transmit([rng.bytes(4096)], dft_len=dft_len, **mode)[0]) ** 2
+        return 10 * np.log10(np.quantile(power, 0.9999) / power.mean())
+
+    chirped = papr_db(coding="ldpc-1/2")
+    assert chirped < papr_db() + 0.1  # version 1
+    assert chirped < papr_db(kind="ofdm") - 3
+
+
+@pytest.mark.parametrize("mode", [{}, {"coding": "ldpc-1/5", "user": 5}, {"kind": "dft-s-ofdm"}])
 @pytest.mark.parametrize("modulation", ["bpsk", "qpsk", "8psk"])
-def test_psk_bursts_have_a_constant_envelope_at_chip_rate(rng, modulation):
-    (burst,) = modem.transmit([rng.bytes(256)], modulation=modulation)
+def test_psk_bursts_have_a_constant_envelope_at_chip_rate(rng, modulation, mode):
+    (burst,) = modem.transmit([rng.bytes(256)], modulation=modulation, **mode)
     chips = abs(np.convolve(burst, firdes.root_raised_cosine(1, 2, 1, 0.25, 33), "valid")[::2])
     np.testing.assert_allclose(chips, chips.mean(), rtol=0.01)
 
 
-def test_the_spectrum_stays_within_the_roll_off(rng):
+@pytest.mark.parametrize("mode", [{}, {"mcs": 0}, {"kind": "ofdm", "dft_len": 256}], ids=str)
+def test_the_spectrum_stays_within_the_roll_off(rng, mode):
     frequency, power = signal.welch(
-        modem.transmit([rng.bytes(4096)])[0], 2, nperseg=512, return_onesided=False
+        modem.transmit([rng.bytes(4096)], **mode)[0], 2, nperseg=512, return_onesided=False
     )
     assert power[abs(frequency) > 0.68].max() < 1e-4 * power[abs(frequency) < 0.3].mean()
 

@@ -8,15 +8,19 @@ import sys
 from pathlib import Path
 
 import air
+import flow
 import numpy as np
 import pytest
+import rigs
 from dense import gaussian, relative_error
-from gnuradio.chirpdft import DETECTORS, modem
+from gnuradio import chirpdft, gr
+from gnuradio.chirpdft import DETECTORS, KINDS, MCS, modem
 from gnuradio.chirpdft.simulation import Workers
 from scipy import signal
 
 ROOT = Path(__file__).parents[2]
 OTHER = {"fft_len": 288, "dft_len": 96, "cp_len": 20, "pilot_spacing": 6, "samples_per_chip": 3}
+VERSION_2 = [{"mcs": 0}, {"mcs": MCS[-1]}, {"kind": "otfs", "user": 3}, {"kind": "afdm"}]
 
 
 def through(rng, frame, payload, noise_var, num_taps=3):
@@ -55,7 +59,8 @@ def test_a_frame_gives_the_burst_that_packet_tx_sends(rng, numerology):
     scale = np.linalg.norm(burst) / np.linalg.norm(shaped)
     assert relative_error(scale * shaped, burst[: len(shaped)]) < 1e-5
     assert not sent.variance.any()
-    assert frame.header == {"length": 90, "sequence": 1, "modulation": "16qam", "coding": "1/2"}
+    mode = {"modulation": "16qam", "coding": "1/2", "kind": "chirped", "dft_len": rows.shape[1]}
+    assert frame.header == {"frame_version": 1, "length": 90, "sequence": 1, **mode}
 
     known = pilots.variance == 0
     assert known.mean() == 1 / numerology.get("pilot_spacing", 8)
@@ -67,9 +72,55 @@ def test_a_frame_gives_the_burst_that_packet_tx_sends(rng, numerology):
     )
 
 
-def test_the_stages_give_what_packet_rx_does(rng):
-    bursts = modem.transmit([rng.bytes(100) for _ in range(30)])
-    samples = air.cross(rng, bursts, air.paper, air.noise_var(bursts[0], 100, 8))
+@pytest.mark.parametrize("mode", VERSION_2, ids=str)
+def test_a_version_2_frame_gives_the_burst_that_packet_tx_sends(rng, mode):
+    payload, frame = rng.bytes(90), modem.Frame(90, **mode)
+    (burst,) = modem.transmit([payload], **mode)
+    rows = frame.encode(payload)
+    sent = frame.modulate(rows).mean
+    shaped = signal.upfirdn(frame.pulse, sent, frame.samples_per_chip)
+    assert len(burst) == frame.num_samples
+    scale = np.linalg.norm(burst) / np.linalg.norm(shaped)
+    assert relative_error(scale * shaped, burst[: len(shaped)]) < 1e-3
+    assert (frame.pilots().variance == 1).all()
+    bodies = frame.waveform.modulate(rows)[:, frame.cp_len :] * frame.waveform.sf**0.5
+    np.testing.assert_allclose(frame.delayed(sent, 1)[0, frame.bodies], bodies, atol=1e-5)
+
+
+@pytest.mark.parametrize("mode", VERSION_2, ids=str)
+def test_stages_of_your_own_serve_version_2(rng, mode):
+    payloads, ours = [rng.bytes(40) for _ in range(2)], modem.Receiver(users=4)
+    bursts = ours.synchronize(air.cross(rng, modem.transmit(payloads, **mode), air.echoes, 2e-5))
+    own = modem.Receiver(ours.estimate, dense_equalizer)
+    assert [own.decode(each).payload for each in bursts] == payloads
+    wrapped = modem.Receiver(ours.estimate, ours.equalize)
+    assert [wrapped.decode(each).payload for each in bursts] == payloads
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("passes", [1, 12])
+def test_the_stage_blocks_serve_the_waveform_that_the_equalizer_is_set_to(rng, kind, passes):
+    modes = [{"modulation": "64qam", "coding": "ldpc-2/3"}, {"coding": "ldpc-1/5"}]
+    packets = [(mode, rng.bytes(size)) for mode, size in zip(modes, (1200, 30), strict=True)]
+    another_sf = modem.transmit([b"skipped"], kind=kind)
+    bursts = another_sf + rigs.transmit(packets, kind=kind, dft_len=128)
+    samples = air.cross(rng, bursts, air.echoes, 1e-4)
+    graph, decoder = gr.top_block(), chirpdft.packet_decoder(dft_len=128)
+    estimator = chirpdft.channel_estimator(dft_len=128, passes=passes)
+    equalizer = chirpdft.demodulator(kind=kind, dft_len=128, num_taps=16, receiver="all")
+    graph.connect(flow.source(samples), chirpdft.burst_sync(), estimator, equalizer, decoder)
+    graph.connect((estimator, 1), (equalizer, 1))
+    graph.connect((equalizer, 1), (decoder, 1))
+    inbox = rigs.Inbox(graph, decoder)
+    flow.run(graph)
+    assert inbox.payloads() == [payload for _, payload in packets]
+    assert estimator.skipped() == 1
+
+
+@pytest.mark.parametrize(("version", "ebn0_db"), [(1, 8), (2, 5)])
+def test_the_stages_give_what_packet_rx_does(rng, version, ebn0_db):
+    bursts = modem.transmit([rng.bytes(100) for _ in range(30)], frame_version=version)
+    samples = air.cross(rng, bursts, air.paper, air.noise_var(bursts[0], 100, ebn0_db))
     receiver, whole = modem.Receiver(), modem.receive(samples).packets
     packets = [(each, receiver.decode(each)) for each in receiver.synchronize(samples)]
     good = [pair for pair in packets if pair[1].crc_ok]

@@ -43,10 +43,11 @@ def test_the_bursts_are_packet_txs_and_the_last_is_partial(rng, size, chunk):
 
 @pytest.mark.parametrize("idle", ["none", "zeros"])
 @pytest.mark.parametrize("chunk", [None, 334])
-def test_bytes_cross_a_moving_channel_in_order(rng, idle, chunk):
+@pytest.mark.parametrize("mode", [{}, {"mcs": 0}, {"modulation": "16qam", "kind": "afdm"}], ids=str)
+def test_bytes_cross_a_moving_channel_in_order(rng, mode, idle, chunk):
     data = rng.bytes(10_001)
     channel = chirpdft.delay_doppler_channel(samp_rate=7.68e6, samples_per_chip=2, noise_var=1e-4)
-    chain = chirpdft.stream_tx(idle=idle, tail_len=8), channel, chirpdft.stream_rx()
+    chain = chirpdft.stream_tx(idle=idle, tail_len=8, **mode), channel, chirpdft.stream_rx()
     sink = flow.through(bytes_source(data), *chain, outputs="b", chunk=chunk)
     assert (bytes(sink.data()), flow.offsets(sink), chain[-1].packets_lost()) == (data, [], 0)
 
@@ -87,8 +88,34 @@ def test_a_sender_that_starts_again_is_heard_and_marked():
 
 
 @pytest.mark.parametrize("delay", [300, 700])
-def test_a_late_echo_does_not_double_a_packet(rng, delay):
+@pytest.mark.parametrize("mode", [{}, {"coding": "ldpc-1/2"}, {"mcs": 0}], ids=str)
+def test_a_late_echo_does_not_double_a_packet(rng, mode, delay):
     payloads = [rng.bytes(200) for _ in range(4)]
-    samples = np.concatenate(modem.transmit(payloads, tail_len=2000))
+    samples = np.concatenate(modem.transmit(payloads, tail_len=2000, **mode))
     data, tags, _ = received(samples + 0.9 * np.roll(samples, delay))
     assert (data, tags) == (b"".join(payloads), [])
+
+
+def test_version_2_carries_packets_of_16384_bytes(rng):
+    data = rng.bytes(40_000)
+    sender = chirpdft.stream_tx(mcs=chirpdft.MCS[-1], packet_bytes=16384, flush_after=0, user=2)
+    sink = flow.through(bytes_source(data), sender, chirpdft.stream_rx(users=3), outputs="b")
+    assert (bytes(sink.data()), sender.sent()) == (data, 3)
+
+
+def test_a_setter_changes_the_mode_in_mid_stream():
+    graph, sink, source = gr.top_block(), blocks.vector_sink_b(), stalled_source(b"slow")
+    sender = chirpdft.stream_tx(mcs=0, packet_bytes=4)
+    graph.connect(source, sender, chirpdft.stream_rx(), sink)
+    inbox = rigs.Inbox(graph, rigs.one_block(graph, sender))
+    with rigs.running(graph):
+        rigs.wait_until(lambda: len(inbox) == 1)
+        sender.set_mcs(chirpdft.MCS[-1])
+        modem.pdu.post(source, b"fast")
+        rigs.wait_until(lambda: len(inbox) == 2 and bytes(sink.data()) == b"slowfast")
+    assert [meta["mcs"] for meta, _ in inbox.packets()] == [0, chirpdft.MCS[-1].index]
+
+
+def test_a_setter_refuses_a_mode_that_cannot_hold_a_full_packet():
+    with pytest.raises(ValueError, match="16384"):
+        chirpdft.stream_tx(mcs=0, packet_bytes=16384).set_dft_len(16)

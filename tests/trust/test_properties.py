@@ -153,9 +153,15 @@ def any_numerology(rng):
 
 
 @pytest.mark.parametrize("form", [rigs.one_block, rigs.staged])
-def test_packets_make_the_round_trip(rng, form):
+@pytest.mark.parametrize("version", [1, 2])
+def test_packets_make_the_round_trip(rng, version, form):
     numerology = any_numerology(rng)
-    frame = {"modulation": pick(rng, chirpdft.MODULATIONS), "coding": pick(rng, chirpdft.CODINGS)}
+    modulations, codings = rigs.V1_MODULATIONS, rigs.V1_CODINGS
+    if version == 2:
+        modulations = chirpdft.MODULATIONS
+        codings = [each for each in chirpdft.CODINGS if each not in ("1/2", "3/4")]
+    frame = {"modulation": pick(rng, modulations), "coding": pick(rng, codings)}
+    frame["frame_version"] = version
     payloads = [rng.bytes(int(2 ** rng.uniform(0, 10))) for _ in range(3)]
     graph, sender = gr.top_block(), chirpdft.packet_tx(**numerology, **frame)
     inbox = rigs.Inbox(graph, form(graph, sender, **numerology))

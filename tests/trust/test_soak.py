@@ -1,13 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""100,000 packets through one flowgraph. CHIRPDFT_SOAK_BYTES=256 makes them of the usual size."""
+"""Many packets through one flowgraph: 100,000 of version 1, and 3,200 of version 2.
+
+CHIRPDFT_SOAK_PACKETS sets both counts, and CHIRPDFT_SOAK_BYTES=256 gives them the usual size.
+"""
 
 import os
 
 import pmt
+import pytest
 import rigs
 from gnuradio import chirpdft, gr
 
-PACKETS, BATCH = 100_000, 100
+BATCH = 100
 PACKET_BYTES = int(os.environ.get("CHIRPDFT_SOAK_BYTES", 4))
 PDUS, SEQUENCE = pmt.intern("pdus"), pmt.intern("sequence")
 
@@ -33,32 +37,38 @@ class Checker(gr.basic_block):
         self.count += 1
 
 
-def test_no_packet_is_lost_or_doubled_and_memory_is_flat():
+@pytest.mark.parametrize(("version", "packets"), [(1, 100_000), (2, 3200)])
+def test_no_packet_is_lost_or_doubled_and_memory_is_flat(version, packets):
+    packets = int(os.environ.get("CHIRPDFT_SOAK_PACKETS", packets))
     graph, checker = gr.top_block(), Checker()
-    sender, receiver = chirpdft.packet_tx(), chirpdft.packet_rx()
+    sender, receiver = chirpdft.packet_tx(frame_version=version), chirpdft.packet_rx()
     channel = chirpdft.delay_doppler_channel(
         gains=[1, 0.3, 0.2j],
         dopplers=[900, -2000, 300],
         samp_rate=7.68e6,
         samples_per_chip=2,
-        noise_var=1e-3,
+        noise_var=1e-3 if version == 1 else 3e-5,
     )
     graph.connect(sender, channel, receiver)
     graph.msg_connect(receiver, "pdus", checker, "pdus")
     post, resident = sender.to_basic_block()._post, []
     graph.start()
     try:
-        for end in range(BATCH, PACKETS + 1, BATCH):
+        for end in range(BATCH, packets + 1, BATCH):
+            if version == 2:
+                sender.set_mcs(chirpdft.MCS[end // BATCH % len(chirpdft.MCS)])
             for index in range(end - BATCH, end):
                 post(PDUS, pmt.cons(pmt.PMT_NIL, pmt.init_u8vector(PACKET_BYTES, payload(index))))
             rigs.wait_until(lambda end=end: checker.count >= end - BATCH)
             assert checker.first_wrong is None
             resident.append(rigs.megabytes("VmRSS"))
-        rigs.wait_until(lambda: checker.count >= PACKETS)
+        rigs.wait_until(lambda: checker.count >= packets)
     finally:
         graph.stop()
         graph.wait()
-    assert (checker.count, receiver.header_ok(), checker.first_wrong) == (PACKETS, PACKETS, None)
-    early = resident[len(resident) // 10]
-    print(f"resident: {early:.1f} MB after a tenth, {resident[-1]:.1f} MB at the end")
-    assert resident[-1] - early < 2  # the smallest leak, 32 bytes a packet, makes 2.7
+    assert (checker.count, receiver.header_ok(), checker.first_wrong) == (packets, packets, None)
+    # By then every MCS has had its batch, and every page of the sender's buffer has been written.
+    settled = max(len(resident) // 10, len(chirpdft.MCS))
+    early = resident[settled]
+    print(f"resident: {early:.1f} MB after {settled} batches, {resident[-1]:.1f} MB at the end")
+    assert resident[-1] - early < 2  # the smallest leak, 32 bytes a packet, makes 2.7 in 100,000

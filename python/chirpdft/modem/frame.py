@@ -46,19 +46,21 @@ class Frame:
         self._waveform: dict[str, Any] = layout["waveform"]
         #: The header's fields, named as in `packet_rx`'s metadata.
         self.header: dict[str, Any] = layout["fields"]
+        if self.header["frame_version"] == 1:
+            self.header.pop("user", None)
         self.samp_rate: float = layout["samp_rate"]
         self.samples_per_chip: int = layout["samples_per_chip"]
         #: The transmit filter, at the sample rate.
         self.pulse: Real = np.array(layout["pulse"], np.float32)
         #: The length of the whole burst.
         self.num_samples: int = layout["samples"]
-        #: Chips in the preamble, and after it.
+        #: Chips in the preamble, with any lead-in, and after it.
         self.preamble_len: int = layout["preamble_chips"]
         self.num_chips: int = layout["chips"]
         #: The first chip of each symbol's prefix. The first `header_symbols` are the header's.
         self.symbol_starts: NDArray[np.int_] = np.array(layout["symbol_starts"])
         self.header_symbols: int = layout["header_symbols"]
-        #: Of the payload, symbols and data symbols in each; pilots are among the latter.
+        #: Of the payload, symbols and data symbols in each; version 1's pilots are among them.
         self.shape = (len(self.symbol_starts) - self.header_symbols, self._waveform["dft_len"])
         self.fft_len: int = self._waveform["fft_len"]
         self.cp_len: int = self._waveform["cp_len"]
