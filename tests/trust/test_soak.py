@@ -6,6 +6,7 @@ CHIRPDFT_SOAK_PACKETS sets both counts, and CHIRPDFT_SOAK_BYTES=256 gives them t
 
 import os
 
+import numpy as np
 import pmt
 import pytest
 import rigs
@@ -67,8 +68,10 @@ def test_no_packet_is_lost_or_doubled_and_memory_is_flat(version, packets):
         graph.stop()
         graph.wait()
     assert (checker.count, receiver.header_ok(), checker.first_wrong) == (packets, packets, None)
-    # By then every MCS has had its batch, and every page of the sender's buffer has been written.
-    settled = max(len(resident) // 10, len(chirpdft.MCS))
-    early = resident[settled]
-    print(f"resident: {early:.1f} MB after {settled} batches, {resident[-1]:.1f} MB at the end")
-    assert resident[-1] - early < 2  # the smallest leak, 32 bytes a packet, makes 2.7 in 100,000
+    early = resident[len(resident) // 10]
+    print(f"resident: {early:.1f} MB after a tenth, {resident[-1]:.1f} MB at the end")
+    # The smallest leak is 32 bytes a packet: 2.7 MB in the last 90,000.
+    if packets >= 100_000:
+        assert resident[-1] - early < 2
+    else:  # buffers are still reaching their full size, in rare steps; a leak adds to most batches
+        assert np.median(np.diff(resident[len(resident) // 2 :])) * 2**20 < 32 * BATCH
