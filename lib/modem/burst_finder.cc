@@ -20,7 +20,9 @@ burst_finder::burst_finder(const numerology& sizes, const packet_rx_config& conf
     : d_sizes(sizes), d_search(sizes), d_front(sizes), d_sync(sizes, d_front),
       d_survey(sizes, config), d_collector(sizes, d_front)
 {
-    d_formats.push_back(std::make_unique<header_decoder>(sizes, config, blank_header(sizes, 1)));
+    if (embedded_pilots::are_possible(sizes))
+        d_formats.push_back(
+            std::make_unique<header_decoder>(sizes, config, blank_header(sizes, 1)));
     frame_header expected = blank_header(sizes, 2);
     for (; expected.user < require_range("users", config.users, 1, frame_header::max_user + 1);
          ++expected.user)

@@ -9,7 +9,7 @@ namespace gr::chirpdft
 
 gathering_block::gathering_block(const modem_config& modem) : d_sizes(modem)
 {
-    embedded_pilots{d_sizes}; // checks pilot_spacing
+    embedded_pilots::are_possible(d_sizes); // checks pilot_spacing
     set_tag_propagation_policy(TPP_DONT);
 }
 

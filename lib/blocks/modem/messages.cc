@@ -49,6 +49,8 @@ std::optional<burst_info> read_burst_tag(const numerology& sizes, const pmt::pmt
             mode.kind.reset();
         info.header = with_length(sizes, changed(sizes, blank_header(sizes, version), mode),
                                   pmt::to_long(entry("length")));
+        if (version == 1)
+            embedded_pilots{sizes}; // checks pilot_spacing
         if (const pmt::pmt_t preambles = entry("preambles");
             version > 1 && pmt::is_integer(preambles))
             info.header.copy = pmt::to_long(preambles) > 1 ? frame_header::copies : 0;

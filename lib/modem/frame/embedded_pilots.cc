@@ -7,10 +7,22 @@
 namespace gr::chirpdft
 {
 
-bool embedded_pilots::fit(const numerology& sizes)
+namespace
+{
+
+bool fit(const numerology& sizes)
 {
     const int dft_len = sizes.fft_len() / sizes.configured_shape().sf;
     return dft_len % sizes.pilot_spacing() == 0 && dft_len / sizes.pilot_spacing() >= 4;
+}
+
+} // namespace
+
+bool embedded_pilots::are_possible(const numerology& sizes)
+{
+    if (sizes.pilot_spacing() != modem_config{}.pilot_spacing)
+        embedded_pilots{sizes};
+    return fit(sizes);
 }
 
 embedded_pilots::embedded_pilots(const numerology& sizes) : d_sizes(&sizes)

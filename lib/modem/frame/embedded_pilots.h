@@ -11,10 +11,12 @@ namespace gr::chirpdft
 class embedded_pilots final : public pilot_layout
 {
 public:
-    /// Whether pilot_spacing suits dft_len. Version 2 does not need it to.
-    static bool fit(const numerology& sizes);
+    /// Whether a receiver can take version 1 at all. It cannot where dft_len is too short for the
+    /// default pilot_spacing, which version 2 does not use; any other spacing that does not suit
+    /// dft_len is a mistake, and throws.
+    static bool are_possible(const numerology& sizes);
 
-    /// Throws unless they fit().
+    /// Throws unless pilot_spacing suits dft_len.
     explicit embedded_pilots(const numerology& sizes);
 
     int period() const override { return d_sizes->symbol_len(); }
