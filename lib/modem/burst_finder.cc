@@ -81,40 +81,44 @@ burst_finder::progress burst_finder::acquire(std::int64_t chip)
             if (!has_arrived(*format) || (guess == 0 && length <= d_tried_early))
                 continue;
             tried = std::max(tried, length);
-            if (try_header(**format, guess)) {
+            if (const auto outcome = try_header(**format, guess)) {
                 std::rotate(d_formats.begin(), format, format + 1);
-                return progress::collecting;
+                return *outcome;
             }
         }
     d_tried_early = tried;
     return all_arrived ? progress::no_burst : progress::waiting;
 }
 
-/// With a good header, it starts the collector.
-bool burst_finder::try_header(header_decoder& format, int guess)
+/// Nothing if there is no good header. A good one starts the collector, unless it is a later copy
+/// of the last.
+std::optional<burst_finder::progress> burst_finder::try_header(header_decoder& format, int guess)
 {
     d_info.header = {};
     const cfloat* chips = d_sync.lock(d_buffer, guess, format.chips_needed(), d_info);
     const auto header = format.decode(chips, d_info.noise_var, guess == 0 ? header_passes : 1);
     if (!header)
-        return false;
+        return std::nullopt;
+
+    // From a copy in the lead-in, the payload's own header is further on.
+    const int steps = d_sizes.samples_per_chip(),
+              copy_len = frame(d_sizes, *header).copy_len() * steps;
+    const int before = std::max(0, header->copy - 1);
+    const int after = header->copy > 0 ? frame_header::copies - header->copy : 0;
+    const double origin = d_sync.origin() + after * copy_len;
+    if (before > 0 && std::abs(origin - d_last_origin) < d_sizes.taps() * steps)
+        return progress::no_burst;
+    d_last_origin = origin;
     ++header_ok;
+
     d_info.header = *header;
     const auto [noise_var, phase_noise, shift] = d_survey.measure(d_info, chips);
     d_info.noise_var = noise_var;
     d_info.phase_noise = phase_noise;
-
-    // From a copy in the lead-in, go on to the last.
-    const int copy_len = frame(d_sizes, *header).copy_len(), steps = d_sizes.samples_per_chip();
-    int to_come = 0;
-    if (header->copy > 0) {
-        to_come = frame_header::copies - header->copy;
-        d_info.header.copy = frame_header::copies;
-        d_info.sample_offset -= (header->copy - 1) * copy_len * steps;
-        d_search.resume_at(d_search.position() + to_come * copy_len);
-    }
-    d_collector.begin(d_info, d_sync.origin() + (shift + to_come * copy_len) * steps);
-    return true;
+    d_info.header.copy += after;
+    d_info.sample_offset -= before * copy_len;
+    d_collector.begin(d_info, origin + shift * steps);
+    return progress::collecting;
 }
 
 void burst_finder::skip_burst()

@@ -43,7 +43,7 @@ private:
     enum class progress { waiting, no_burst, collecting };
 
     progress acquire(std::int64_t chip);
-    bool try_header(header_decoder& format, int guess);
+    std::optional<progress> try_header(header_decoder& format, int guess);
 
     const numerology& d_sizes;
     sample_buffer d_buffer;
@@ -58,6 +58,7 @@ private:
     bool d_confirmed = false, d_collecting = false;
     int d_tried_early = 0; ///< the longest header tried before all could be
     burst_info d_info;
+    double d_last_origin = -INFINITY; ///< of the last burst collected
 };
 
 } // namespace gr::chirpdft

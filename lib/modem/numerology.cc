@@ -14,7 +14,6 @@ namespace gr::chirpdft
 namespace
 {
 
-constexpr double rolloff = 0.25;
 constexpr int least_dft_len = 16;
 
 } // namespace

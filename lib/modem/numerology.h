@@ -30,6 +30,7 @@ class numerology
 public:
     /// A down-chirp, then an up-chirp, each behind a prefix.
     static constexpr int preamble_symbols = 2;
+    static constexpr double rolloff = 0.25;
     /// Chips that the pulse reaches to either side.
     static constexpr int pulse_reach = 8;
 

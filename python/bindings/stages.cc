@@ -202,7 +202,8 @@ public:
                     py::dict(py::arg("sample_offset") = found->sample_offset,
                              py::arg("freq_offset") = found->freq_offset,
                              py::arg("gain") = found->gain, py::arg("noise_var") = found->noise_var,
-                             py::arg("phase_noise") = found->phase_noise),
+                             py::arg("phase_noise") = found->phase_noise,
+                             py::arg("power_share") = found->power_share),
                     copy_of(found->chips[0].data(), found->chips[0].size())));
             if (PyErr_CheckSignals() != 0)
                 throw py::error_already_set();
@@ -233,13 +234,14 @@ public:
 
     /// `chips` is (antennas, n). Either stage may be None, for ours.
     py::dict decode(const frame_kernel& source, const array_of<cfloat>& chips, float noise_var,
-                    float phase_noise, double freq_offset, const py::object& own_estimator,
-                    const py::object& own_equalizer)
+                    float phase_noise, float power_share, double freq_offset,
+                    const py::object& own_estimator, const py::object& own_equalizer)
     {
         burst found;
         found.header = source.header();
         found.noise_var = noise_var;
         found.phase_noise = phase_noise;
+        found.power_share = power_share;
         found.freq_offset = freq_offset;
         require(frame::is_possible(d_sizes, found.header), "burst is of another numerology");
         const int length = frame(d_sizes, found.header).chips();

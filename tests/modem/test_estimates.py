@@ -122,6 +122,5 @@ def test_on_the_reference_channel_the_rms_error_of_the_snr_is_within_a_db(rng):
     assert rms(snr_errors(rng, air.tdl(air.TDL_C, 300e-9), range(-5, 31, 7))) < 1
 
 
-@pytest.mark.xfail(strict=True, reason="the chips lack some of the power in the pulse's roll-off")
 def test_on_the_reference_channel_each_bursts_snr_is_within_a_db(rng):
     assert snr_errors(rng, air.tdl(air.TDL_C, 300e-9), range(5, 31, 5)).max() < 1

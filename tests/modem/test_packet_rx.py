@@ -256,7 +256,6 @@ def test_samples_missing_from_a_lead_in_double_nothing_and_hide_nothing(rng, for
     assert payloads_in(noisy(rng, np.concatenate(bursts)), form) in (PAYLOADS[3:], PAYLOADS[3::2])
 
 
-@pytest.mark.xfail(strict=True, reason="the search skips the copies that a header says are to come")
 def test_a_burst_cut_off_in_its_lead_in_hides_no_other():
     (cut,), (whole,) = modem.transmit([b"cut"], **MODES["lead-in"]), modem.transmit([b"whole"])
     assert payloads_in(np.append(cut[: COPY + 100], whole)) == [b"whole"]

@@ -28,6 +28,7 @@ pmt::pmt_t as_burst_tag(pmt::pmt_t metadata, const burst_info& info)
 {
     metadata = with_entry(metadata, "freq_offset", pmt::from_double(info.freq_offset));
     metadata = with_entry(metadata, "phase_noise", pmt::from_double(info.phase_noise));
+    metadata = with_entry(metadata, "power_share", pmt::from_double(info.power_share));
     metadata = with_entry(metadata, "gain", pmt::from_double(info.gain));
     return with_entry(metadata, "noise_var", pmt::from_double(info.noise_var));
 }
@@ -57,9 +58,13 @@ std::optional<burst_info> read_burst_tag(const numerology& sizes, const pmt::pmt
         info.header.sequence = require_range("sequence", pmt::to_long(entry("sequence")), 0, 65535);
         info.freq_offset = pmt::to_double(entry("freq_offset"));
         info.noise_var = checked_noise_var(pmt::to_double(entry("noise_var")));
-        info.phase_noise = require_range(
-            "phase_noise",
-            pmt::to_double(pmt::dict_ref(tag, pmt::mp("phase_noise"), pmt::from_double(0))), 0, 1);
+        const auto optional = [&](const char* name, double usual, double least, double most) {
+            return require_range(
+                name, pmt::to_double(pmt::dict_ref(tag, pmt::mp(name), pmt::from_double(usual))),
+                least, most);
+        };
+        info.phase_noise = optional("phase_noise", 0, 0, 1);
+        info.power_share = optional("power_share", 1, 0.1, 10);
         return info;
     } catch (const std::logic_error&) { // both PMT's errors and ours
         return std::nullopt;

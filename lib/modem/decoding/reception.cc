@@ -25,7 +25,7 @@ reception assess(const frame& plan, const burst_info& info, const channel_estima
     }
     const double hertz = plan.sizes().chip_rate() / (2 * pi * baseline), mean = rotation / power;
     const double signal = power / plan.symbols() + channel.error_var(); // what the estimate misses
-    const reception quality{10 * std::log10(signal / (info.noise_var + 1e-30)),
+    const reception quality{10 * std::log10(signal / info.power_share / (info.noise_var + 1e-30)),
                             info.freq_offset + mean * hertz,
                             std::sqrt(std::max(0.0, speed / power - mean * mean)) * hertz, evm,
                             info.phase_noise * plan.sizes().chip_rate() / (2 * pi)};

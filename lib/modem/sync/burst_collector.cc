@@ -3,6 +3,7 @@
 
 #include "modem/estimation/correlator.h"
 #include "modem/sync/frequency_trim.h"
+#include "simd/levels.h"
 
 namespace gr::chirpdft
 {
@@ -21,6 +22,9 @@ constexpr int untracked_chips = 12'000;
 /// further. So a burst is decoded from its own samples, even if a late path is cut short.
 constexpr int end_reach = 4;
 
+/// For power_share(): twice in a cycle of the default largest Doppler shift.
+constexpr int symbols_between_weighings = 3;
+
 } // namespace
 
 burst_collector::burst_collector(const numerology& sizes, front_end& front)
@@ -37,7 +41,7 @@ void burst_collector::begin(const burst_info& info, double origin)
     d_pilots.put_pilots(plan, plan.payload());
     d_between.resize(plan.pilots().period());
     d_origin = origin;
-    d_offset = d_slew = 0;
+    d_offset = d_slew = d_on_energy = d_between_energy = 0;
     d_chips_done = 0;
     d_clock.reset();
 }
@@ -56,8 +60,10 @@ const burst* burst_collector::collect(const sample_buffer& buffer)
             return nullptr;
         d_front.load(buffer, position() - steps, last + 2 * steps, limit, d_burst);
         take_block(chips, total > untracked_chips && chips < left);
-        if (d_chips_done == total)
+        if (d_chips_done == total) {
             trim_frequency(*d_plan, d_pilots.chips(), d_burst);
+            d_burst.power_share = power_share();
+        }
     }
     return &d_burst;
 }
@@ -73,8 +79,15 @@ void burst_collector::take_block(int chips, bool tracking)
         const int chip = d_chips_done + done, count = std::min(period, chips - done);
         const double start = position_of(chip, d_offset + d_slew * (done + count / 2));
         d_front.sample(start, count, &out[chip]);
-        if (tracking) {
+        const bool weighed = chip / period % symbols_between_weighings == 0;
+        if (tracking || weighed)
             d_front.sample(start + d_sizes.samples_per_chip() / 2.0, count, d_between.data());
+        if (weighed) {
+            const double noise = 1.0 * count * d_burst.noise_var;
+            d_on_energy += energy_of(&out[chip], count) - noise;
+            d_between_energy += energy_of(d_between.data(), count) - noise;
+        }
+        if (tracking) {
             add_to_profile(&out[chip], chip / period, 0);
             add_to_profile(d_between.data(), chip / period, 1);
         }
@@ -84,6 +97,16 @@ void burst_collector::take_block(int chips, bool tracking)
         d_slew = d_clock.update(d_profile, chips, d_offset, last_offset);
     d_offset = last_offset;
     d_chips_done += chips;
+}
+
+/// Over two timings half a chip apart the folding averages out, and the matched filter passes
+/// 1 - rolloff / 4 of the power.
+float burst_collector::power_share() const
+{
+    constexpr double least = 0.5, most = 1.5; // beyond these it is the noise that was measured
+    const double mean = (d_on_energy + d_between_energy) / 2;
+    const double share = d_on_energy / mean * (1 - numerology::rolloff / 4);
+    return mean > 0 && std::isfinite(share) ? std::clamp(share, least, most) : 1;
 }
 
 double burst_collector::position_of(int chip, double offset) const

@@ -26,6 +26,7 @@ public:
 
 private:
     double position_of(int chip, double offset) const;
+    float power_share() const;
     void take_block(int chips, bool tracking);
     void add_to_profile(const cfloat* period, int symbol, int half_chips);
 
@@ -38,7 +39,8 @@ private:
     std::vector<cfloat> d_between;
     std::vector<float> d_profile;
     double d_origin = 0;
-    double d_offset = 0, d_slew = 0; ///< of the timing: in chips, and in chips a chip
+    double d_offset = 0, d_slew = 0;              ///< of the timing: in chips, and in chips a chip
+    double d_on_energy = 0, d_between_energy = 0; ///< of the signal, at the chips and between them
     int d_chips_done = 0;
 };
 

@@ -41,6 +41,8 @@ class Burst:
     gain: float = 1.0
     #: The variance of the oscillators' phase step from one chip to the next, in rad^2.
     phase_noise: float = 0.0
+    #: The chips' signal power over the input's, which the sampling phase changes. For `snr_db`.
+    power_share: float = 1.0
 
     def __post_init__(self) -> None:
         count = instance("frame", self.frame, Frame).num_chips
@@ -53,6 +55,7 @@ class Burst:
         number("noise_var", self.noise_var, 0, 1e30)
         number("freq_offset", self.freq_offset)
         number("phase_noise", self.phase_noise, 0, 1)
+        number("power_share", self.power_share, 0.1, 10)
 
 
 class ChannelEstimate(NamedTuple):
@@ -161,6 +164,7 @@ class Receiver:
                 np.atleast_2d(burst.chips),
                 burst.noise_var,
                 burst.phase_noise,
+                burst.power_share,
                 burst.freq_offset,
                 None if self._estimator is None else _bind_estimator(self._estimator, burst),
                 None if self._equalizer is None else _bind_equalizer(self._equalizer, burst),
