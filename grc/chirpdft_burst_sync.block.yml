@@ -34,11 +34,17 @@ parameters:
   label: Pilot Spacing
   dtype: int
   default: '8'
+  hide: ${ 'part' if pilot_spacing == 8 else 'none' }
 - id: max_doppler
   label: Max Doppler (Hz)
   dtype: raw
   default: 'None'
   hide: ${ 'part' if max_doppler is None else 'none' }
+- id: users
+  label: Users
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if users == 1 else 'none' }
 
 inputs:
 - label: in
@@ -61,6 +67,7 @@ asserts:
 - ${ dft_len % pilot_spacing == 0 }
 - ${ max_doppler is None or max_doppler >= 0 }
 - ${ max_doppler is None or max_doppler <= 0.3 * samp_rate / samples_per_chip / (fft_len + cp_len) }
+- ${ 1 <= users <= 16 }
 
 templates:
   imports: from gnuradio import chirpdft
@@ -74,20 +81,22 @@ templates:
         chirp_rate=${chirp_rate},
         pilot_spacing=${pilot_spacing},
         max_doppler=${max_doppler},
+        users=${users},
     )
 
 documentation: >-
   The first stage of the packet receiver: it finds bursts and reads their headers. Out come each
-  burst's header and payload symbols, with their prefixes, at one sample a chip, corrected in
-  frequency, clock and level. Nothing comes out between bursts. Follow it with the Channel
-  Estimator.
+  burst's header and payload symbols, with their prefixes and pilot blocks, at one sample a chip,
+  corrected in frequency, clock and level. Nothing comes out between bursts. Follow it with the
+  Channel Estimator.
 
 
   A burst's first chip has a burst tag, which every later stage must keep on its first item. A
   Function Probe can read the counters detected and header_ok.
 
 
-  The parameters from Sample Rate to Pilot Spacing must be the same at both ends.
+  The parameters from Sample Rate to Pilot Spacing must be the same at both ends; DFT Length and
+  Pilot Spacing only for frame version 1.
 
 
   Sample Rate: of the radio's samples, not of the chips.
@@ -109,11 +118,15 @@ documentation: >-
   Chirp Rate: c_r in exp(j pi c_r n^2). None is 1 / N; 0 turns the chirp off.
 
 
-  Pilot Spacing: one data symbol in this many is a pilot. It divides M, and is from 2 to M / 4.
+  Pilot Spacing: in frame version 1, one data symbol in this many is a pilot. It divides M, and is
+  from 2 to M / 4.
 
 
   Max Doppler: the largest shift to expect, apart from the frequency offset;
   chirpdft.doppler_hz(speed_kmh, carrier_hz) gives it from a speed. At most 0.3 of the symbol
   rate. None is 2/15 of the subcarrier spacing, which is 2000 by default.
+
+
+  Users: it takes version 2 bursts from users 0 to this less 1. From 1 to 16.
 
 file_format: 1

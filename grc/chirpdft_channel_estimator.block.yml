@@ -34,6 +34,7 @@ parameters:
   label: Pilot Spacing
   dtype: int
   default: '8'
+  hide: ${ 'part' if pilot_spacing == 8 else 'none' }
 - id: max_doppler
   label: Max Doppler (Hz)
   dtype: raw
@@ -42,8 +43,8 @@ parameters:
 - id: passes
   label: Passes
   dtype: int
-  default: '4'
-  hide: ${ 'part' if passes == 4 else 'none' }
+  default: '12'
+  hide: ${ 'part' if passes == 12 else 'none' }
 - id: detector
   label: Detector
   dtype: string
@@ -102,14 +103,16 @@ documentation: >-
 
   Send the chips through the CP Remover, the Dechirper and a unitary FFT to the LMMSE Equalizer,
   and the state straight to it. Set its Taps to the Prefix Length, and its Subcarriers Used to
-  All. Do not change its Noise Variance while running: that can cost the packet in hand.
+  All; its Waveform and DFT Length must be the payload's. Do not change its Noise Variance while
+  running: that can cost the packet in hand.
 
 
   A Function Probe can read the counter skipped: bursts that came cut short or with a malformed
   tag.
 
 
-  The parameters from Sample Rate to Pilot Spacing must be the same at both ends.
+  The parameters from Sample Rate to Pilot Spacing must be the same at both ends; DFT Length and
+  Pilot Spacing only for frame version 1.
 
 
   Sample Rate: of the radio's samples, not of the chips.
@@ -131,7 +134,8 @@ documentation: >-
   Chirp Rate: c_r in exp(j pi c_r n^2). None is 1 / N; 0 turns the chirp off.
 
 
-  Pilot Spacing: one data symbol in this many is a pilot. It divides M, and is from 2 to M / 4.
+  Pilot Spacing: in frame version 1, one data symbol in this many is a pilot. It divides M, and is
+  from 2 to M / 4.
 
 
   Max Doppler: the largest shift to expect, apart from the frequency offset;

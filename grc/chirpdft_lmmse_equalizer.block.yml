@@ -66,8 +66,8 @@ parameters:
   label: Modulation
   dtype: string
   default: qpsk
-  options: [bpsk, qpsk, 8psk, 16qam, 64qam]
-  option_labels: [BPSK, QPSK, 8PSK, 16QAM, 64QAM]
+  options: [bpsk, qpsk, 8psk, 16qam, 64qam, 256qam]
+  option_labels: [BPSK, QPSK, 8PSK, 16QAM, 64QAM, 256QAM]
   hide: ${ 'part' if detector == 'lmmse' else 'none' }
 - id: iterations
   label: Iterations
@@ -121,8 +121,8 @@ asserts:
 - ${ 1 <= num_taps <= 64 }
 - ${ 0 <= noise_var <= 1e30 }
 - ${ detector in ('lmmse', 'ml') or (detector in ('psp', 'ep') and kind in ('chirped', 'dft-s-ofdm')) }
-- ${ modulation in ('bpsk', 'qpsk', '8psk', '16qam', '64qam') }
-- ${ detector != 'ml' or users * dft_len * (1, 2, 3, 4, 6)[('bpsk', 'qpsk', '8psk', '16qam', '64qam').index(modulation)] <= 20 }
+- ${ modulation in ('bpsk', 'qpsk', '8psk', '16qam', '64qam', '256qam') }
+- ${ detector != 'ml' or users * dft_len * (1, 2, 3, 4, 6, 8)[('bpsk', 'qpsk', '8psk', '16qam', '64qam', '256qam').index(modulation)] <= 20 }
 - ${ detector != 'ep' or 1 <= iterations <= 100 }
 - ${ detector != 'psp' or 1 <= max_states <= 4096 }
 - ${ 1 <= users <= min(16, fft_len // dft_len) }

@@ -37,6 +37,7 @@ parameters:
   label: Pilot Spacing
   dtype: int
   default: '8'
+  hide: ${ 'part' if pilot_spacing == 8 else 'none' }
 
 inputs:
 - label: data
@@ -88,7 +89,8 @@ documentation: >-
   malformed tag.
 
 
-  The parameters from Sample Rate to Pilot Spacing must be the same at both ends.
+  The parameters from Sample Rate to Pilot Spacing must be the same at both ends; DFT Length and
+  Pilot Spacing only for frame version 1.
 
 
   Sample Rate: of the radio's samples, not of the chips.
@@ -110,6 +112,7 @@ documentation: >-
   Chirp Rate: c_r in exp(j pi c_r n^2). None is 1 / N; 0 turns the chirp off.
 
 
-  Pilot Spacing: one data symbol in this many is a pilot. It divides M, and is from 2 to M / 4.
+  Pilot Spacing: in frame version 1, one data symbol in this many is a pilot. It divides M, and is
+  from 2 to M / 4.
 
 file_format: 1

@@ -34,6 +34,7 @@ parameters:
   label: Pilot Spacing
   dtype: int
   default: '8'
+  hide: ${ 'part' if pilot_spacing == 8 else 'none' }
 - id: max_doppler
   label: Max Doppler (Hz)
   dtype: raw
@@ -42,8 +43,8 @@ parameters:
 - id: passes
   label: Passes
   dtype: int
-  default: '4'
-  hide: ${ 'part' if passes == 4 else 'none' }
+  default: '12'
+  hide: ${ 'part' if passes == 12 else 'none' }
 - id: detector
   label: Detector
   dtype: string
@@ -51,6 +52,11 @@ parameters:
   options: [lmmse, ml, psp, ep]
   option_labels: [LMMSE, Exhaustive ML, Per-survivor, Expectation propagation]
   hide: ${ 'part' if detector == 'lmmse' else 'none' }
+- id: users
+  label: Users
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if users == 1 else 'none' }
 
 inputs:
 - label: in
@@ -88,6 +94,7 @@ asserts:
 - ${ max_doppler is None or max_doppler <= 0.3 * samp_rate / samples_per_chip / (fft_len + cp_len) }
 - ${ 1 <= passes <= 16 }
 - ${ detector in ('lmmse', 'ml', 'psp', 'ep') }
+- ${ 1 <= users <= 16 }
 
 templates:
   imports: from gnuradio import chirpdft
@@ -103,27 +110,30 @@ templates:
         max_doppler=${max_doppler},
         passes=${passes},
         detector=${detector},
+        users=${users},
     )
 
 documentation: >-
   The whole packet receiver: it finds bursts at any time and level, up to 5% of the chip rate off
-  frequency, then estimates their channel, equalises and decodes them.
+  frequency, then estimates their channel, equalises and decodes them. It takes both frame
+  versions and every mode, mixed.
 
 
   The pdus port gives each payload whose CRC holds, and failed each whose header alone was good.
   For both, symbols gives the equalised payload without its pilots, and channel gives Prefix
-  Length gains for each header and payload symbol. The metadata includes sequence, snr_db,
-  freq_offset, doppler_spread and evm.
+  Length gains for each header and payload symbol. The metadata includes sequence, the mode,
+  snr_db, freq_offset, doppler_spread and evm.
 
 
   The bursts port gives all of that in one PDU for each burst with a good header. Its vector is the
-  payload, and its metadata also has crc_ok, symbols, channel and num_taps.
+  payload, and its metadata also has crc_ok, symbols, channel and num_taps. The Link Meter reads it.
 
 
   A Function Probe can read the counters detected, header_ok and packets_ok.
 
 
-  The parameters from Sample Rate to Pilot Spacing must be the same at both ends.
+  The parameters from Sample Rate to Pilot Spacing must be the same at both ends; DFT Length and
+  Pilot Spacing only for frame version 1.
 
 
   Sample Rate: of the radio's samples, not of the chips.
@@ -145,7 +155,8 @@ documentation: >-
   Chirp Rate: c_r in exp(j pi c_r n^2). None is 1 / N; 0 turns the chirp off.
 
 
-  Pilot Spacing: one data symbol in this many is a pilot. It divides M, and is from 2 to M / 4.
+  Pilot Spacing: in frame version 1, one data symbol in this many is a pilot. It divides M, and is
+  from 2 to M / 4.
 
 
   Max Doppler: the largest shift to expect, apart from the frequency offset;
@@ -160,5 +171,8 @@ documentation: >-
   Detector: the payload's equaliser. LMMSE is the fastest.
   Expectation propagation and Per-survivor can gain where the channel has more paths than N / M.
   Exhaustive ML gives way to Per-survivor above 20 bits a symbol.
+
+
+  Users: it takes version 2 bursts from users 0 to this less 1. From 1 to 16.
 
 file_format: 1

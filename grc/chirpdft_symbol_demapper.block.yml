@@ -9,8 +9,8 @@ parameters:
   label: Modulation
   dtype: string
   default: qpsk
-  options: [bpsk, qpsk, 8psk, 16qam, 64qam, constellation]
-  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM, Constellation object]
+  options: [bpsk, qpsk, 8psk, 16qam, 64qam, 256qam, constellation]
+  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM, 256-QAM, Constellation object]
 - id: constellation
   label: Constellation
   dtype: raw
@@ -35,7 +35,7 @@ outputs:
   dtype: float
 
 asserts:
-- ${ modulation in ('bpsk', 'qpsk', '8psk', '16qam', '64qam', 'constellation') }
+- ${ modulation in ('bpsk', 'qpsk', '8psk', '16qam', '64qam', '256qam', 'constellation') }
 - ${ modulation != 'constellation' or hasattr(constellation, 'points') }
 - ${ 1e-6 <= scale <= 1e6 }
 
@@ -56,7 +56,7 @@ documentation: >-
   variance is 1, which changes no hard decision.
 
 
-  Modulation: bpsk, qpsk, 8psk, 16qam or 64qam, or a variable that holds one of these names. For
+  Modulation: bpsk, qpsk, 8psk, 16qam, 64qam or 256qam, or a variable that holds such a name. For
   a stock constellation, choose Constellation object: stock QPSK and QAM are labelled otherwise.
 
 

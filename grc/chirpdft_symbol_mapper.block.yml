@@ -9,8 +9,8 @@ parameters:
   label: Modulation
   dtype: string
   default: qpsk
-  options: [bpsk, qpsk, 8psk, 16qam, 64qam, constellation]
-  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM, Constellation object]
+  options: [bpsk, qpsk, 8psk, 16qam, 64qam, 256qam, constellation]
+  option_labels: [BPSK, QPSK, 8-PSK, 16-QAM, 64-QAM, 256-QAM, Constellation object]
 - id: constellation
   label: Constellation
   dtype: raw
@@ -26,7 +26,7 @@ outputs:
   dtype: complex
 
 asserts:
-- ${ modulation in ('bpsk', 'qpsk', '8psk', '16qam', '64qam', 'constellation') }
+- ${ modulation in ('bpsk', 'qpsk', '8psk', '16qam', '64qam', '256qam', 'constellation') }
 - ${ modulation != 'constellation' or hasattr(constellation, 'points') }
 
 templates:
@@ -41,7 +41,7 @@ documentation: >-
   power. Put Unpack K Bits before it to send whole bytes.
 
 
-  Modulation: bpsk, qpsk, 8psk, 16qam or 64qam, or a variable that holds one of these names. For
+  Modulation: bpsk, qpsk, 8psk, 16qam, 64qam or 256qam, or a variable that holds such a name. For
   a stock constellation, choose Constellation object: stock QPSK and QAM are labelled otherwise.
 
 

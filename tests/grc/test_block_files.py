@@ -13,23 +13,33 @@ import pmt
 import pytest
 import yaml
 from gnuradio import chirpdft
+from gnuradio.chirpdft import modem
+from gnuradio.chirpdft.modem import pdu
 from grc_tools import ROOT, build, errors
 
-FILES = {
+ALL_FILES = {
     path.name.removeprefix("chirpdft_").removesuffix(".block.yml"): yaml.safe_load(path.read_text())
     for path in sorted((ROOT / "grc").glob("*.block.yml"))
+}
+# The C++ blocks. Variables and Python blocks have test files of their own.
+FILES = {
+    name: described
+    for name, described in ALL_FILES.items()
+    if "var_make" not in described["templates"] and name != "link_meter"
 }
 # Keywords that a block accepts with its configuration struct but has no use for.
 UNUSED = {
     "modulator": {"receiver"},
     "lmmse_equalizer": {"c1", "c2", "doppler_bins"},
     "burst_sync": {"passes", "detector"},
+    "channel_estimator": {"users"},
     "stream_tx": {"queue_len"},
 }
 GRC_ONLY = {"state_port", "constellation"}
 CHANNEL = "delay_doppler_channel"
 MODEM = ["packet_tx", "packet_rx", "burst_sync", "channel_estimator", "packet_decoder"]
 MODEM += ["stream_tx", "stream_rx"]
+SENDERS = ["packet_tx", "stream_tx"]
 TAKE_A_DETECTOR = ["demodulator", "lmmse_equalizer", "packet_rx", "stream_rx", "channel_estimator"]
 
 
@@ -71,18 +81,19 @@ def test_every_block_has_a_description():
     assert set(FILES) == {name for name, each in classes.items() if hasattr(each, "to_basic_block")}
 
 
-@pytest.mark.parametrize("name", FILES)
+@pytest.mark.parametrize("name", ALL_FILES)
 def test_description_loads_and_explains_each_parameter(place, name):
     from gnuradio.grc.core import schema_checker
 
     checker = schema_checker.Validator(schema_checker.BLOCK_SCHEME)
-    assert checker.run(FILES[name])
+    assert checker.run(ALL_FILES[name])
     assert not checker.messages
     block = place(name)
     assert block.category[0] == "Chirped DFT-s-OFDM"
     assert block.asserts
-    for parameter in FILES[name]["parameters"]:
-        assert "\n" + block.params[parameter["id"]].name.split(" (")[0] in block.documentation[""]
+    for parameter in ALL_FILES[name]["parameters"]:
+        if (param := block.params[parameter["id"]]).key != "value":  # a variable's own
+            assert "\n" + param.name.split(" (")[0] in block.documentation[""]
 
 
 @pytest.mark.parametrize("name", FILES)
@@ -90,6 +101,8 @@ def test_parameters_and_defaults_are_the_constructors(place, name):
     wanted = {k: v for k, v in constructor_defaults(name).items() if k not in UNUSED.get(name, ())}
     if name == CHANNEL:
         wanted["model"] = "paper"  # What None means where there are no gains.
+    if name in SENDERS:
+        wanted["coding"] = "ldpc-1/2"  # A new block sends version 2.
     block = place(name)
     ids = {each["id"] for each in FILES[name]["parameters"]} - GRC_ONLY
     assert {each: block.params[each].get_evaluated() for each in ids} == wanted
@@ -105,6 +118,7 @@ def test_typed_values_reach_the_constructor_and_size_the_ports(place, name):
         values |= {"pilot_spacing": 6, "max_doppler": 900, "passes": 2, "coding": "3/4"}
         values |= {"amplitude": 0.5, "len_tag_key": "burst_len", "queue_len": 9, "detector": "ep"}
         values |= {"tail_len": 30, "idle": "zeros", "packet_bytes": 77, "flush_after": 0.5}
+        values |= {"mcs": 3, "kind": "ofdm", "user": 5, "frame_version": 2, "users": 6}
     known = constructor_defaults(name).keys() - UNUSED.get(name, ())
     values = {k: v for k, v in values.items() if k in known}
     block = place(name, **{k: repr(v) for k, v in values.items()})
@@ -125,6 +139,7 @@ def test_typed_values_reach_the_constructor_and_size_the_ports(place, name):
         *((name, "detector", chirpdft.DETECTORS) for name in TAKE_A_DETECTOR),
         ("packet_tx", "modulation", chirpdft.MODULATIONS),
         ("packet_tx", "coding", [f'"{coding}"' for coding in chirpdft.CODINGS]),
+        *((name, "kind", ["None", *(f'"{kind}"' for kind in chirpdft.KINDS)]) for name in SENDERS),
         ("stream_tx", "modulation", chirpdft.MODULATIONS),
         ("stream_tx", "coding", [f'"{coding}"' for coding in chirpdft.CODINGS]),
     ],
@@ -246,6 +261,31 @@ def test_callbacks_call_the_setters_that_apply(place, name, values, calls):
     assert spy.mock_calls == calls
 
 
+@pytest.mark.parametrize("name", SENDERS)
+@pytest.mark.parametrize(
+    ("parameter", "before", "after"),
+    [
+        ("mcs", 2, 9),
+        ("mcs", 2, None),
+        ("modulation", "qpsk", "256qam"),
+        ("coding", "1/2", "ldpc-1/5"),
+        ("dft_len", 64, 256),
+        ("kind", None, "otfs"),
+    ],
+)
+def test_a_variable_changes_the_mode_of_a_sender(place, name, parameter, before, after):
+    block = place(name, {"choice": repr(before)}, **{parameter: "choice"})
+    changed = build(block)
+    (callback,) = (each for each in block.get_callbacks() if "choice" in each)
+    exec(callback, {"self": SimpleNamespace(it=changed), "choice": after})
+    if name == "packet_tx":
+        pdu.post(changed, bytes(1024))
+        pdu.finish(changed)
+    chain = [changed] if name == "packet_tx" else [flow.source(np.zeros(1024, np.uint8)), changed]
+    wanted = modem.transmit([bytes(1024)], **{"coding": "ldpc-1/2", parameter: after})
+    np.testing.assert_allclose(flow.data(flow.through(*chain, outputs="c")), wanted[0], atol=1e-6)
+
+
 BAD = {
     "fft_len": [0, 32768],
     "dft_len": [0, 32768],
@@ -259,6 +299,8 @@ BAD = {
     "scale": [0, 9e-7, 1.1e6],
     "num_taps": [-1, 1025],
 }
+VERSION_2_ONLY = {"mcs": 0, "user": 0, "kind": "'ofdm'", "coding": "'ldpc-1/2'"}
+VERSION_2_ONLY |= {"modulation": "256qam"}
 # Values on a limit of the modem, and the change that takes them just past it.
 MODEM_LIMITS = [
     ({"samp_rate": 1}, {"samp_rate": 0.9}),
@@ -287,7 +329,22 @@ MODEM_LIMITS = [
     ({"tail_len": 2**30}, {"tail_len": 2**30 + 1}),
     ({"idle": "'zeros'"}, {"idle": "'noise'"}),
     ({"packet_bytes": 1}, {"packet_bytes": 0}),
-    ({"packet_bytes": 4096}, {"packet_bytes": 4097}),
+    ({"packet_bytes": 16384}, {"packet_bytes": 16385}),
+    ({"packet_bytes": 4096, "coding": "'1/2'"}, {"packet_bytes": 4097}),
+    ({"packet_bytes": 4097, "coding": "'none'", "frame_version": 2}, {"frame_version": "None"}),
+    ({"dft_len": 16, "coding": "'ldpc-1/2'"}, {"coding": "'1/2'"}),
+    ({"mcs": 0}, {"mcs": -1}),
+    ({"mcs": len(chirpdft.MCS) - 1}, {"mcs": len(chirpdft.MCS)}),
+    ({"mcs": "chirpdft.MCS[2]"}, {"mcs": "'2'"}),
+    ({"user": 0}, {"user": -1}),
+    ({"user": 15}, {"user": 16}),
+    ({"frame_version": 2}, {"frame_version": 3}),
+    *(
+        ({"frame_version": 1, "coding": "'1/2'"}, {name: value})
+        for name, value in VERSION_2_ONLY.items()
+    ),
+    ({"users": 1}, {"users": 0}),
+    ({"users": 16}, {"users": 17}),
     ({"flush_after": 0}, {"flush_after": -0.1}),
     ({"flush_after": 1e6}, {"flush_after": 1.1e6}),
     ({"max_doppler": 0}, {"max_doppler": -1}),
@@ -357,5 +414,7 @@ def test_asserts_reject_what_the_constructor_rejects(place, name, values):
     ids=str,
 )
 def test_modem_asserts_draw_the_line_where_the_constructor_does(place, name, limit, change):
+    if name in SENDERS and "pilot_spacing" in change:
+        limit = limit | {"coding": "'1/2'"}  # Version 2 has its pilots elsewhere.
     build(place(name, **limit))
     assert_both_reject(place(name, **limit | change))

@@ -8,6 +8,8 @@ import flow
 import numpy as np
 import pytest
 from gnuradio import chirpdft, digital
+from gnuradio.chirpdft import modem
+from gnuradio.chirpdft.modem import pdu
 from grc_tools import build, errors
 
 CHANNEL = "delay_doppler_channel"
@@ -111,6 +113,19 @@ def test_a_saved_transmitter_adds_no_tail_and_no_zeros(saved):
         assert kept in code
     bare = chirpdft.packet_tx(modulation="8psk", coding="3/4", tail_len=0)
     assert build(block).burst_samples(100) == bare.burst_samples(100)
+
+
+def heard_from(block):
+    sender = build(block)
+    pdu.post(sender, b"hello")
+    pdu.finish(sender)
+    [(metadata, _)] = modem.receive(flow.data(flow.through(sender, outputs="c"))).packets
+    return metadata["frame_version"], metadata["modulation"], metadata["coding"]
+
+
+def test_a_saved_transmitter_sends_version_1_and_a_new_one_version_2(saved, place):
+    assert heard_from(saved.get_block("packet_tx")) == (1, "8psk", "3/4")
+    assert heard_from(place("packet_tx")) == (2, "qpsk", "ldpc-1/2")
 
 
 def test_saved_mappers_keep_their_labels_and_scale(saved, rng):
