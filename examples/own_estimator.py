@@ -38,11 +38,12 @@ def main() -> None:
         "packet_rx": {},
         "genie": {"receiver": "genie"},
     }
-    print(f"Lost of {packets} packets on TDL-C, at an SNR of -2, 2 and 10 dB:")
+    print(f"Lost of {packets} packets on TDL-C, at an SNR of -5, -3 and 10 dB:")
     for name, choice in receivers.items():
         points = modem.packet_error_rate(
-            snr_db=[-2, 2, 10],
+            snr_db=[-5, -3, 10],
             packets=packets,
+            coding="ldpc-1/2",
             channel={"model": "tdl-c", "delay_spread": 300e-9},
             **choice,
         )

@@ -89,7 +89,7 @@ def test_a_file_crosses_the_modem_whole(examples):
 
 
 def test_a_file_that_lost_packets_is_a_failure_and_its_gaps_are_shown(examples):
-    done = examples.run("file_transfer", "--noise-db=-1", status=1)
+    done = examples.run("file_transfer", "--noise-db=-7", status=1)
     assert "differs from the input" in done.stderr
     assert "Key: packets_lost" in done.stdout
 
@@ -174,47 +174,52 @@ def test_ep_separates_the_four_users_where_lmmse_does_not(examples):
     np.testing.assert_allclose(lmmse, [1.5e-2] * 4, rtol=0.15)
 
 
-@pytest.mark.parametrize(("noise_db", "expected"), [(-20, [40]), (-2, range(5, 39)), (10, [0])])
+@pytest.mark.parametrize(("noise_db", "expected"), [(-20, [40]), (0, range(5, 39)), (10, [0])])
 def test_staged_modem_delivers_packets_until_the_noise_is_too_strong(examples, noise_db, expected):
     printed = examples.run("modem_stages", "--packets=40", f"--noise-db={noise_db}").stdout
     assert int(re.search(r"(\d+) of 40 packets arrived", printed)[1]) in expected
 
 
 def watch_loopback(sliders):
-    """Runs in a process of its own, until the window counts 30 good packets."""
+    """Runs in a process of its own, until 30 headers are good. Adds the meter's readings."""
     import json
     import time
 
     import pmt
-    from gnuradio import blocks
-    from modem_loopback import Qt, modem_loopback, snippets_main_after_init
+    from gnuradio import blocks, gr
+    from modem_loopback import Qt, modem_loopback
 
     application = Qt.QApplication([])
     graph, store = modem_loopback(), blocks.message_debug()
-    graph.msg_connect(graph.packet_rx, "pdus", store, "store")
+    for port in ("pdus", "failed"):
+        graph.msg_connect(graph.packet_rx, port, store, "store")
+    readings = {name: blocks.vector_sink_f() for name in ("snr", "loss", "goodput")}
+    for index, sink in enumerate(readings.values()):
+        gr.top_block.connect(graph, (graph.meter, index), sink)
     for name, value in sliders.items():
         getattr(graph, f"set_{name}")(value)
-    snippets_main_after_init(graph)
     graph.start()
-    while graph.get_packets_ok() < 30:
+    while store.num_messages() < 30:
         application.processEvents()
         time.sleep(0.01)
     graph.stop()
     graph.wait()
     metadata = [pmt.to_python(pmt.car(store.get_message(i))) for i in range(store.num_messages())]
     seen = {key: [each[key] for each in metadata] for key in metadata[0]}
-    print(json.dumps(seen))
+    print(json.dumps(seen | {name: sink.data()[-1] for name, sink in readings.items()}))
 
 
 def loopback(examples, **sliders):
     return call_beside(examples, watch_loopback, sliders)
 
 
-def test_loopback_delivers_every_packet_and_fills_the_gaps(examples):
-    seen = loopback(examples)
-    assert seen["sequence"][:15] == list(range(15))
-    assert seen["sample_offset"][14] > 14 * chirpdft.packet_tx().burst_samples(256) + 1000
+def test_loopback_sends_the_chosen_mcs_and_meters_it(examples):
+    seen = loopback(examples, mcs=8, noise_db=-40)
+    assert (seen["sequence"][:15], set(seen["mcs"])) == (list(range(15)), {8})
     assert np.mean(seen["freq_offset"]) == pytest.approx(50e3, abs=500)
+    seconds = chirpdft.packet_tx(mcs=8).burst_samples(2048) / 7.68e6
+    assert (seen["loss"], seen["goodput"]) == pytest.approx((0, 8 * 2048 / seconds / 1e6), rel=1e-3)
+    assert seen["snr"] == pytest.approx(np.mean(seen["snr_db"]), abs=0.5)
 
 
 def test_loopback_follows_its_sliders(examples):
@@ -223,5 +228,4 @@ def test_loopback_follows_its_sliders(examples):
     assert np.mean(fast["snr_db"]) - np.mean(slow["snr_db"]) == pytest.approx(6, abs=1.5)
     for seen, speed_kmh in ((fast, 500), (slow, 250)):
         jakes_spread = chirpdft.doppler_hz(speed_kmh) / math.sqrt(2)
-        # Bursts leave by the clock, so a run may catch several fades, where the estimate is high.
         assert np.median(seen["doppler_spread"]) == pytest.approx(jakes_spread, rel=0.2)

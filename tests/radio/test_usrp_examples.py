@@ -34,9 +34,11 @@ def test_the_receiver_counts_what_the_transmitter_sent(bench, scripts):
     watch(bench, scripts["usrp_tx"])
     assert bench.logged("radio", "RF")[-1] == ["2400000000"]
     samples = np.fromfile(bench.folder / "air", np.complex64)
-    burst_len = len(modem.transmit([bytes(256)])[0])
+    burst_len = len(modem.transmit([bytes(256)], mcs=2)[0])
     assert np.flatnonzero(samples[burst_len:])[0] >= 128  # The tail.
-    on_air = modem.receive(samples).payloads
+    heard = modem.receive(samples)
+    on_air = heard.payloads
+    assert {metadata["mcs"] for metadata, _ in heard.packets} == {2}
     assert {len(payload) for payload in on_air} == {256}
     np.concatenate(modem.transmit(on_air[:1] * 5)).tofile(bench.folder / "air")
     assert watch(bench, scripts["usrp_rx"]) == {"detected": 5, "header_ok": 5, "packets_ok": 5}

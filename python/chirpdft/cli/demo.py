@@ -31,6 +31,7 @@ _SHOWN_DB = 12
 _REPEATS = 4
 _MODEM_DB = 25
 _PACKET_BYTES = 256
+_MCS = 4
 
 Picture = NDArray[np.uint8]
 
@@ -58,7 +59,7 @@ def _send(kind: str, ebn0_db: float, seed: int, card: Picture) -> tuple[float, P
 def _send_by_modem(data: bytes, seed: int) -> tuple[bytes, dict[str, Any]]:
     """Pieces go to their places by sequence number. Each burst is sent once."""
     pieces = [data[first : first + _PACKET_BYTES] for first in range(0, len(data), _PACKET_BYTES)]
-    bursts = modem.transmit(pieces)
+    bursts = modem.transmit(pieces, mcs=_MCS)
     rng, channel = np.random.default_rng(seed), {"samp_rate": SAMP_RATE, "samples_per_chip": 2}
     samples = np.concatenate(
         [Draw.random(rng, channel, 100e3, 25).apply(burst) for burst in bursts]
@@ -74,7 +75,7 @@ def _send_by_modem(data: bytes, seed: int) -> tuple[bytes, dict[str, Any]]:
         "packets_ok": len(heard.packets),
         "identical": arrived == data,
     }
-    return bytes(arrived), {"ebn0_db": _MODEM_DB, "bytes": len(data), **counts}
+    return bytes(arrived), {"ebn0_db": _MODEM_DB, "mcs": _MCS, "bytes": len(data), **counts}
 
 
 def _draw(ber: dict[str, list[float]], pictures: dict[str, Picture], path: Path) -> None:
@@ -116,7 +117,8 @@ def run(args: argparse.Namespace) -> Outcome:
         "3 paths at 500 km/h.\nBoth waveforms carry 0.5 bit a sample and meet the same draws.\n\n"
         + table(["Eb/N0", *(plotting.TITLES[kind] for kind in _KINDS), "Bound"], rows)
         + f"\n\nPicture: {path}\n\n"
-        f"The packet modem on that channel at {_MODEM_DB} dB, with unknown timing, up to 100 kHz\n"
+        f"The packet modem on that channel at {_MODEM_DB} dB and MCS {_MCS}, with unknown timing, "
+        "up to\n100 kHz "
         f"of frequency offset and 25 ppm of clock offset: {link['packets_ok']} of "
         f"{link['packets']} packets arrived.\n{received} "
         + (f"equals {sent}, byte for byte" if link["identical"] else f"DIFFERS from {sent}")
