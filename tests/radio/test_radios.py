@@ -47,6 +47,16 @@ def test_a_megabyte_arrives_byte_for_byte(bench, driver, rng):
         assert bench.logged("tx", "burst") == [[str(SLOT), "-1"]] * 3907
 
 
+def test_a_file_arrives_in_the_largest_version_2_frames(bench, driver, rng):
+    (bench.folder / "in").write_bytes(data := rng.bytes(50_000))
+    bench.run("tx", driver, "in", "--mcs", 14, "--user", 2, "--packet-bytes", 16366)
+    heard = bench.run("rx", driver, "--output", "out", "--users", 3)
+    assert (bench.folder / "out").read_bytes() == data
+    assert [(each["mcs"], each["user"], each["packets_ok"]) for each in heard["modes"]] == [
+        (14, 2, 4)
+    ]
+
+
 @pytest.mark.parametrize(
     ("driver", "start", "length", "touched"),
     [

@@ -34,6 +34,7 @@ from .output.outcome import Outcome
 from .output.rx_summary import summary
 
 _RADIO_TIMEOUT_S = 30
+_RECEIVER_OPTIONS = ("max_doppler", "passes", "detector", "users")
 
 
 class _Input(NamedTuple):
@@ -56,8 +57,9 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(parser, "--timeout", None, timeout, type=quantity)
     doppler = "the largest to expect, in Hz [2/15 of a subcarrier: 2000]"
     option(parser, "--max-doppler", None, doppler, type=quantity)
-    option(parser, "--passes", 4, "the most attempts at one packet", type=size)
+    option(parser, "--passes", 12, "the most attempts at one packet", type=size)
     option(parser, "--detector", "lmmse", "for the payload", choices=DETECTORS)
+    option(parser, "--users", 1, "takes users 0 to this less 1; at most 16", type=size)
     parser.add_argument("--swap-iq", action="store_true", help="undo a mirrored spectrum")
     option(parser, "--record", None, "x.sigmf-meta or a raw file for what is heard [none]")
     option(parser, "--estimates", None, "a .npy file for the channel estimates [none]", type=Path)
@@ -105,8 +107,7 @@ def run(args: argparse.Namespace) -> Outcome:
             reader = stack.enter_context(open_source(args, args.source))
         with adopt_numerology(args, reader.modem if reader else None):
             numerology = read_numerology(args)
-            own = {name: getattr(args, name) for name in ("max_doppler", "passes", "detector")}
-            modem = {**numerology, **own}
+            modem = numerology | {name: getattr(args, name) for name in _RECEIVER_OPTIONS}
             receiver = Receiver(modem, args.duration, timeout, args.swap_iq)
         if is_radio(args.source):
             source, meter, centre, setup = _open_radio(args, numerology["samp_rate"])

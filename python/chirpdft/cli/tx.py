@@ -10,17 +10,20 @@ from pathlib import Path
 from typing import Any
 
 from .. import __version__
-from .._checks import number
+from .._checks import integer, number
+from ..modem import Frame
 from ..radio import RadioError, is_radio, open_radio
 from ..recordings import open_writer, written_paths
-from ..transfer.piece import DEFAULT_MAX_BYTES, MAX_PIECE_BYTES, Kind
+from ..transfer.mode import Mode, describe
+from ..transfer.piece import DEFAULT_MAX_BYTES, MOST_PIECE_BYTES, Kind
 from ..transfer.sending import payloads
 from ..transfer.sending.outlets import Outlet, RadioOutlet, RecordingOutlet
 from ..transfer.sending.sender import Sender
 from .options import radio as radio_options
 from .options.channel import add_channel_options, describe_channel, largest_doppler, read_emulation
 from .options.files import check_not_an_input, check_writable, open_input
-from .options.modem import add_numerology_options, add_payload_options, read_numerology
+from .options.frame import add_frame_options, read_frame
+from .options.modem import add_numerology_options, read_numerology
 from .options.parsing import option, warn
 from .options.quantities import count, quantity
 from .output.live import INTERRUPTED, Live
@@ -34,7 +37,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(parser, "--to", radio_options.DEFAULT_RECORDING, radio_options.PLACES, metavar="SINK")
     option(parser, "--repeat", 1, "times to send it all; 0 is until Ctrl-C", type=count)
     option(parser, "--packets", None, f"of a test; 0 is until Ctrl-C [{_TEST_PACKETS}]", type=count)
-    add_payload_options(parser, f"of the file, up to {MAX_PIECE_BYTES}")
+    most = f"up to {MOST_PIECE_BYTES[1]}; in frame version 2, {MOST_PIECE_BYTES[2]}"
+    add_frame_options(parser, f"of the file, {most}")
     option(parser, "--amplitude", 0.7, "no sample exceeds it; full scale is 1", type=quantity)
     option(parser, "--gap", 50e-6, "seconds of silence between bursts", type=quantity)
     group = radio_options.add_radio_options(parser, "the lowest", transmit=True)
@@ -78,6 +82,7 @@ def _summary(data: dict[str, Any], ended: int = 0) -> str:
     what = "a test" if data["mode"] == "test" else f"a file of {data['bytes']:,} bytes"
     bursts = "burst" if planned == 1 else "bursts"
     lines = [f"{data['bursts']:,}{of} {bursts}, {data['seconds']:.3f} s of signal: {what}"]
+    lines += [f"frame {describe(mode)}" for mode in data["modes"] if mode["frame_version"] > 1]
     if data["channel"]:
         lines.append(f"faded by {describe_channel(data['channel'])}")
     if radio := data["radio"]:
@@ -103,9 +108,11 @@ def _events(radio: dict[str, Any], ended: int) -> list[str]:
 
 
 def run(args: argparse.Namespace) -> Outcome:
-    numerology = read_numerology(args)
+    frame = read_frame(args)
+    numerology = {name: frame[name] for name in read_numerology(args)}
+    mode = Mode.of(Frame(1, **frame).header, frame["fft_len"])
+    integer("packet_bytes", args.packet_bytes, 1, MOST_PIECE_BYTES[mode.frame_version])
     rate, radio, failure = numerology["samp_rate"], None, None
-    frame = {**numerology, "modulation": args.modulation, "coding": args.coding}
     if args.freq is not None:
         number("freq", args.freq, 1, 1e12)
     channel = read_emulation(args)
@@ -122,7 +129,7 @@ def run(args: argparse.Namespace) -> Outcome:
             radio = open_radio(args.to, tuning, transmit=True)
             outlet = RadioOutlet(radio, sender.slot, args.timed)
         else:
-            description = f"chirpdft tx: {args.modulation} bursts with coding {args.coding}."
+            description = f"chirpdft tx: {mode.modulation} bursts with coding {mode.coding}."
             writer = open_writer(
                 args.to,
                 rate=rate,
@@ -138,6 +145,7 @@ def run(args: argparse.Namespace) -> Outcome:
                 "to": args.to,
                 "mode": "test" if is_test else "file",
                 "bytes": None if is_test else to_send.transfer.size,
+                "modes": [mode.report()],
                 "bursts": sender.bursts,
                 "bursts_planned": to_send.count,
                 "samples": sender.bursts * len(sender.slot),

@@ -3,5 +3,5 @@
 
     sending/ -> a radio, a recording or a pipe -> receiving/ -> reporting/
 
-`piece` and `pattern` define what a payload holds, and so belong to both ends.
+`piece` and `pattern` (what a payload holds) and `mode` (how it is sent) belong to both ends.
 """

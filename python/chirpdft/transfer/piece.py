@@ -8,7 +8,9 @@ import enum
 
 _MAGIC, _VERSION = b"CD", 1
 HEADER_BYTES = 18
-MAX_PIECE_BYTES = 4096 - HEADER_BYTES
+#: By the frame's version.
+MOST_PIECE_BYTES = {1: 4096 - HEADER_BYTES, 2: 16384 - HEADER_BYTES}
+MAX_PIECE_BYTES = max(MOST_PIECE_BYTES.values())
 MAX_SIZE = 2**40 - 1
 #: Any piece can claim any size, so a receiver takes a larger file only when told to.
 DEFAULT_MAX_BYTES = 2**28

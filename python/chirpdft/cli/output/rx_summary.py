@@ -6,9 +6,10 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from ...transfer import mode
 from ..options.radio import describe
 
-_RANGES_SHOWN = 8
+_RANGES_SHOWN, _MODES_SHOWN = 8, 4
 
 
 def _file_rows(file: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
@@ -31,6 +32,14 @@ def _test_rows(test: dict[str, Any], cut_short: bool) -> Iterator[tuple[str, str
     yield "BER", f"{test['raw_ber']:.2e} before decoding, {test['ber']:.2e} after"
 
 
+def _mode_rows(modes: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
+    for each in modes[:_MODES_SHOWN]:
+        counts = f" ({each['packets_ok']:,} of {each['header_ok']:,} good)"
+        yield "mode", mode.describe(each) + counts * (len(modes) > 1)
+    if len(modes) > _MODES_SHOWN:
+        yield "mode", f"and {len(modes) - _MODES_SHOWN:,} more (--json lists all)"
+
+
 def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
     if report["radio"]:
         yield "radio", describe(report["radio"])
@@ -42,6 +51,7 @@ def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
     )
     counts = "{detected:,} detected, {header_ok:,} good headers, {packets_ok:,} good packets"
     yield "bursts", counts.format(**report)
+    yield from _mode_rows(report["modes"])
     if report["snr_db"] is not None:
         link = "SNR {snr_db:.1f} dB, EVM {evm:.1%}, offset {freq_offset:+z,.0f} Hz, "
         yield "link", (link + "Doppler spread {doppler_spread:,.0f} Hz").format(**report)

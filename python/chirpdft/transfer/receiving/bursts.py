@@ -12,19 +12,44 @@ import pmt
 from gnuradio import gr
 
 from ..._checks import Complex
+from ...modem.frame import Frame
+from ..mode import Mode
 
 PORT = pmt.intern("bursts")
+
+_MODE_ENTRIES = ("frame_version", "kind", "dft_len", "modulation", "coding", "user")
+#: A sender may change its mode with every burst.
+FRAMES_KEPT = 64
+
+
+class Frames:
+    """The frames of one numerology. The latest are kept."""
+
+    def __init__(self, numerology: dict[str, Any]) -> None:
+        self.numerology = numerology
+        self.get = functools.lru_cache(FRAMES_KEPT)(self._make)
+
+    def _make(self, mode: Mode, length: int) -> Frame:
+        return mode.frame(self.numerology, length)
 
 
 class Burst:
     """A burst with a good header. PMTs are slow to convert, so each is read only when asked for."""
 
-    def __init__(self, pdu: Any) -> None:
+    def __init__(self, pdu: Any, frames: Frames) -> None:
         self._metadata = pmt.car(pdu)
         self.payload = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
         self.crc_ok: bool = pmt.to_bool(self._entry("crc_ok"))
         self.sequence: int = pmt.to_long(self._entry("sequence"))
         self.sample_offset: int = pmt.to_uint64(self._entry("sample_offset"))
+        entries = {name: self._entry(name) for name in _MODE_ENTRIES}
+        fields = {
+            name: pmt.symbol_to_string(value) if pmt.is_symbol(value) else pmt.to_long(value)
+            for name, value in entries.items()
+            if not pmt.is_null(value)
+        }
+        self.mode = Mode.of(fields, frames.numerology["fft_len"])
+        self.frame = frames.get(self.mode, len(self.payload))
 
     def _entry(self, name: str) -> Any:
         return pmt.dict_ref(self._metadata, pmt.intern(name), pmt.PMT_NIL)
@@ -34,9 +59,6 @@ class Burst:
 
     def number(self, name: str) -> float:
         return pmt.to_double(self._entry(name))
-
-    def word(self, name: str) -> str:
-        return pmt.symbol_to_string(self._entry(name))
 
     @functools.cached_property
     def symbols(self) -> Complex:
@@ -52,17 +74,17 @@ class Burst:
 class BurstSink(gr.basic_block):
     """Calls `handle` with each burst. Its first exception is kept, and ends the calls."""
 
-    def __init__(self, handle: Callable[[Burst], None]) -> None:
+    def __init__(self, handle: Callable[[Burst], None], numerology: dict[str, Any]) -> None:
         super().__init__("burst_sink", None, None)
         self.error: Exception | None = None
-        self._handle = handle
+        self._handle, self._frames = handle, Frames(numerology)
         self.message_port_register_in(PORT)
         self.set_msg_handler(PORT, self.on_burst)
 
     def on_burst(self, pdu: Any) -> None:
         try:
             if not self.error:
-                self._handle(Burst(pdu))
+                self._handle(Burst(pdu, self._frames))
         except Exception as error:
             self.error = error
 

@@ -12,7 +12,7 @@ from ..._checks import Complex
 from ...dsp.signal_power import finite
 
 _ONSETS, _LATEST_SAMPLES = 8, 1 << 20
-#: A block holds a preamble and the longest header, 2 + 14 symbols.
+#: A block holds a preamble and the longest header: 2 + 14 symbols, in version 1.
 _BLOCK_SYMBOLS, _SHORTEST_BLOCK = 16, 1 << 14
 
 

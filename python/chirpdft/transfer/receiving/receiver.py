@@ -65,7 +65,7 @@ class Receiver:
             for observer in (tracker.add, *observers):
                 observer(burst)
 
-        meter, sink = tracker.meter, BurstSink(handle)
+        meter, sink = tracker.meter, BurstSink(handle, tracker.numerology)
         monitor = Monitor(
             tracker,
             writer,

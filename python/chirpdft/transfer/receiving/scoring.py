@@ -9,8 +9,8 @@ import math
 from typing import Any
 
 from .. import pattern
-from ..piece import HEADER_BYTES, Piece
-from .bursts import Burst
+from ..piece import HEADER_BYTES, Kind, Piece, Transfer
+from .bursts import FRAMES_KEPT, Burst
 
 #: Of a burst's period: more than the error in its position, less than a burst cut short.
 _SLACK = 0.05
@@ -38,8 +38,8 @@ class _Run:
 
 
 class Score:
-    def __init__(self, numerology: dict[str, Any]) -> None:
-        self._sent_bits = functools.lru_cache(4)(functools.partial(pattern.SentBits, numerology))
+    def __init__(self) -> None:
+        self._sent_bits = functools.lru_cache(FRAMES_KEPT)(pattern.SentBits)
         self._run: _Run | None = None
         self._sent_earlier = self.good = self.failed = 0
         self._raw_errors = self._raw_bits = self._errors = self._bits = 0
@@ -56,17 +56,29 @@ class Score:
             self._sent_earlier += run.sent(position) if run else 0
             self._run = _Run(piece.transfer.size, run.last[1] if run else 0, here, here)
         self.good += 1
-        self._count(burst, *self._raw(burst))
+        self._count(burst, *self._raw(burst, burst.payload[:HEADER_BYTES]))
 
     def add_failed(self, burst: Burst) -> None:
         """It counts if its symbols are recognisably the pattern's."""
-        if len(burst.payload) > HEADER_BYTES and pattern.beyond_chance(*(raw := self._raw(burst))):
+        if len(burst.payload) <= HEADER_BYTES:
+            return
+        if pattern.beyond_chance(*(raw := self._raw(burst, None))):
+            header = self._next_header(burst)
             self.failed += 1
-            self._count(burst, *raw)
+            self._count(burst, *(self._raw(burst, header) if header else raw))
 
-    def _raw(self, burst: Burst) -> tuple[int, int]:
-        sent = self._sent_bits(burst.word("modulation"), burst.word("coding"), len(burst.payload))
-        return sent.errors(burst.symbols, burst.sequence)
+    def _next_header(self, burst: Burst) -> bytes | None:
+        """The piece header of a failed burst, if it carries on the run."""
+        if not (run := self._run):
+            return None
+        steps = (burst.sequence - run.last[0]) % 65536
+        piece = Piece(Transfer(Kind.TEST, 0, run.size, 0), run.last[0] + steps, b"")
+        return piece.pack() if 0 < steps < 32768 and piece.index < piece.transfer.pieces else None
+
+    def _raw(self, burst: Burst, header: bytes | None) -> tuple[int, int]:
+        """Only with LDPC does the header reach enough bits to matter."""
+        header = header if burst.mode.coding.startswith("ldpc") else None
+        return self._sent_bits(burst.frame).errors(burst.symbols, burst.sequence, header)
 
     def _count(self, burst: Burst, raw_errors: int, raw_bits: int) -> None:
         errors, bits = pattern.decoded_errors(burst.payload, burst.sequence)

@@ -23,16 +23,18 @@ _ADVICE = {
     "the cable, then raise --gain at either end",
     "no_preamble": "there is energy but no preamble: give both ends the same --freq, --samp-rate, "
     "--fft-len and --samples-per-chip; if they agree, this is noise, Wi-Fi or another system",
-    "bad_headers": "preambles but no good header: give both ends the same --sf, --cp-len, "
-    "--pilot-spacing and --chirp-rate; if they agree, the signal is too weak",
+    "bad_headers": "preambles but no good header: give both ends the same --cp-len and "
+    "--chirp-rate, and for frame version 1 --sf and --pilot-spacing; if they agree, the signal is "
+    "too weak",
+    "other_user": "the bursts are another user's: give --users, above tx's --user; 16 takes all",
     "mirrored": "the signal is ours, but its spectrum is mirrored, as when I and Q are swapped: "
     "{swap} --swap-iq",
     "foreign_signal": "there is a signal, but none of our preambles in it: it is another system's, "
     "such as Wi-Fi, so check that tx is running and try a quieter --freq; or it is ours but far "
     "too weak, or at another --samp-rate, --fft-len or --samples-per-chip",
     "unexamined": "no good header: when the run ends, or at Ctrl-C, the signal is examined",
-    "bad_payloads": "good headers but no good payload: raise --gain, or send with --modulation "
-    "qpsk --coding 1/2 and fewer --packet-bytes; on a fast channel raise --max-doppler",
+    "bad_payloads": "good headers but no good payload: raise --gain, or send with {slower}; "
+    "on a fast channel raise --max-doppler",
     "foreign_packets": "good packets, but not from this version of `chirpdft tx`",
     "file_too_large": "the file on the air has {refused_file_bytes:,} bytes: raise --max-bytes",
     "no_file": "a test was heard, but no file for --output: give tx a FILE, or leave out --output",
@@ -75,6 +77,8 @@ def _failed_stage(report: dict[str, Any], tracker: Tracker, final: bool) -> str 
         return "no_samples"
     if final:  # it takes too long for a status that is redrawn
         findings = examine(tracker.excerpts.joined(), tracker.numerology)
+        if findings.other_user:
+            return "other_user"
         if findings.mirrored:
             return "mirrored"
         if findings.preamble:
@@ -86,8 +90,17 @@ def _failed_stage(report: dict[str, Any], tracker: Tracker, final: bool) -> str 
     return "no_preamble" if _has_energy(tracker.meter) else "no_energy"
 
 
+def _slower(modes: list[dict[str, Any]]) -> str:
+    """What to send instead of the mode heard most."""
+    row = modes[0]["mcs"] if modes else None
+    if row == 0:
+        return "fewer --packet-bytes"
+    return "--mcs 0, the slowest mode" if row is None else f"an --mcs below {row}"
+
+
 def _advice(stage: str, report: dict[str, Any], meter: SampleMeter, setup: Setup) -> str:
-    advice = _ADVICE[stage].format(**report, swap="leave out" if setup.swap_iq else "give")
+    swap = "leave out" if setup.swap_iq else "give"
+    advice = _ADVICE[stage].format(**report, swap=swap, slower=_slower(report["modes"]))
     if setup.resampled_from and stage in _RATE_MATTERS:
         own, taken = (f"{rate / 1e6:.9g}" for rate in (setup.resampled_from, meter.samp_rate))
         return (

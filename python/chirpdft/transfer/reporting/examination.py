@@ -21,6 +21,7 @@ from ...modem.arrays import receive
 _PEAK_OVER_MEAN = 13.5
 #: In chips: the longest prefix, and what a frequency offset of 5% moves two opposite chirps apart.
 _LONGEST_PREFIX, _OFFSET_SHIFT = 64, 0.1
+_ALL_USERS = 16
 
 
 @dataclasses.dataclass(frozen=True)
@@ -29,12 +30,16 @@ class Findings:
     mirrored: bool
     #: The samples hold a down-chirp and then an up-chirp, of this length and rate.
     preamble: bool
+    #: They hold a good header for a receiver that takes every user.
+    other_user: bool = False
 
 
 def examine(samples: Complex, numerology: dict[str, Any]) -> Findings:
     if not samples.any():
         return Findings(mirrored=False, preamble=False)
-    if receive(samples.conj(), **numerology).header_ok:
+    if receive(samples, **numerology, users=_ALL_USERS).header_ok:
+        return Findings(mirrored=False, preamble=True, other_user=True)
+    if receive(samples.conj(), **numerology, users=_ALL_USERS).header_ok:
         return Findings(mirrored=True, preamble=False)
     chips, steps = numerology["fft_len"], numerology["samples_per_chip"]
     upright, mirrored = _count_preambles(samples, chips, steps)

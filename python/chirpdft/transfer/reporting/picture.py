@@ -36,7 +36,6 @@ class Picture:
 
     def __init__(self, numerology: dict[str, Any]) -> None:
         self._chip_rate = numerology["samp_rate"] / numerology["samples_per_chip"]
-        self._symbol_rate = self._chip_rate / (numerology["fft_len"] + numerology["cp_len"])
         self._bursts: deque[Burst] = deque(maxlen=_BURSTS_KEPT)
 
     def add(self, burst: Burst) -> None:
@@ -65,23 +64,26 @@ class Picture:
         plotting.finish_axes(axes, "Frequency from the centre (MHz)", "dBFS / Hz", title)
 
     def _draw_constellation(self, axes: Any) -> None:
-        points = np.concatenate([burst.symbols for burst in self._bursts])
+        modulation = self._bursts[-1].mode.modulation
+        bursts = [burst for burst in self._bursts if burst.mode.modulation == modulation]
+        points = np.concatenate([burst.symbols for burst in bursts])
         points = points[:: -(-len(points) // _MOST_POINTS)]
         style = {"markersize": 2, "markeredgewidth": 0, "alpha": 0.4, "rasterized": True}
         axes.plot(points.real, points.imag, "o", color=plotting.COLOURS[0], **style)
         axes.set(xlim=(-1.8, 1.8), ylim=(-1.8, 1.8), aspect="equal")
-        plotting.finish_axes(axes, "I", "Q", f"Equalised symbols, last {len(self._bursts)} bursts")
+        plotting.finish_axes(axes, "I", "Q", f"Equalised {modulation}, last {len(bursts)} bursts")
 
     def _draw_map(self, axes: Any) -> None:
         burst = max(reversed(self._bursts), key=lambda each: each.crc_ok)
+        symbol_rate = self._chip_rate / np.diff(burst.frame.symbol_starts).mean()
         power = _decibels(delay_doppler(burst.taps))
-        kilohertz = np.fft.fftshift(np.fft.fftfreq(len(power), 1e3 / self._symbol_rate))
+        kilohertz = np.fft.fftshift(np.fft.fftfreq(len(power), 1e3 / symbol_rate))
         microseconds = np.arange(power.shape[1]) * 1e6 / self._chip_rate
         mesh = axes.pcolormesh(
             microseconds, kilohertz, power - power.max(), vmin=-_MAP_DEPTH_DB, rasterized=True
         )
         axes.figure.colorbar(mesh, label="dB below the strongest path")
-        axes.set_ylim(np.array([-0.3, 0.3]) * self._symbol_rate / 1e3)
+        axes.set_ylim(np.array([-0.3, 0.3]) * symbol_rate / 1e3)
         labels = "Delay in the receiver's window (µs)", "Doppler, after the correction (kHz)"
         plotting.finish_axes(axes, *labels, f"Channel of burst {burst.sequence}")
         axes.grid(False, which="both")
