@@ -21,8 +21,8 @@ struct burst_info {
     /// The variance of the oscillators' phase step from one chip to the next, in rad^2; 0 if the
     /// header showed none. It is 2 pi times the linewidth over the chip rate.
     float phase_noise = 0;
-    /// The chips' signal power over the input's. At one sample a chip the pulse's roll-off folds
-    /// onto itself, and adds or cancels by the timing.
+    /// The chips' signal power over that of the whole burst at the input. At one sample a chip the
+    /// pulse's roll-off folds onto itself, and adds or cancels by the timing.
     float power_share = 1;
 };
 

@@ -112,9 +112,10 @@ std::optional<burst_finder::progress> burst_finder::try_header(header_decoder& f
     ++header_ok;
 
     d_info.header = *header;
-    const auto [noise_var, phase_noise, shift] = d_survey.measure(d_info, chips);
+    const auto [noise_var, phase_noise, shift, freq_error] = d_survey.measure(d_info, chips);
     d_info.noise_var = noise_var;
     d_info.phase_noise = phase_noise;
+    d_info.freq_offset += freq_error;
     d_info.header.copy += after;
     d_info.sample_offset -= before * copy_len;
     d_collector.begin(d_info, origin + shift * steps);

@@ -94,13 +94,14 @@ def test_the_channel_estimate_nears_the_truth_and_knows_its_error(rng, dft_len, 
 
 
 def snr_errors(rng, channel, snrs_db):
-    """Of `snr_db`, against each burst's own received power, whether or not its payload decodes."""
+    """Of `snr_db`, against each burst's received power after any lead-in, decoded or not."""
     receiver, errors = modem.Receiver(), []
     for row, size in [(MCS[0], 60), (MCS[len(MCS) // 2], 1000), (MCS[-1], 2000)]:
         bursts = modem.transmit([rng.bytes(size) for _ in range(4)], mcs=row)
+        lead_in = 2 * (modem.Frame(size, mcs=row).preamble_len - 2 * 272)
         for sent, snr_db in itertools.product(bursts, snrs_db):
             faded = channel(rng, np.pad(sent, 50))
-            noise_var = air.noise_for_snr(faded, snr_db) * len(faded) / len(sent)
+            noise_var = air.noise_for_snr(faded[50 + lead_in : -50], snr_db)
             for burst in receiver.synchronize(air.cross(rng, [faded], variance=noise_var)):
                 errors.append(receiver.decode(burst).snr_db - snr_db)
     assert len(errors) >= 9 * len(snrs_db)
@@ -124,3 +125,12 @@ def test_on_the_reference_channel_the_rms_error_of_the_snr_is_within_a_db(rng):
 
 def test_on_the_reference_channel_each_bursts_snr_is_within_a_db(rng):
     assert snr_errors(rng, air.tdl(air.TDL_C, 300e-9), range(5, 31, 5)).max() < 1
+
+
+@pytest.mark.parametrize("cycles", [-1, -0.6, 0.6, 1])
+def test_a_preamble_that_is_a_pilot_rate_out_is_corrected_by_the_header(rng, cycles):
+    (burst,) = modem.transmit([rng.bytes(1000)], modulation="16qam", coding="ldpc-1/2")
+    hertz, preamble = cycles * air.RATE / 2 / 304, 2 * (8 + 2 * 272)
+    burst[preamble:] = air.shift(burst[preamble:], hertz)
+    ((meta, _),) = modem.receive(np.pad(burst, 500), max_doppler=3000).packets
+    assert meta["freq_offset"] == pytest.approx(hertz, abs=100)

@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/estimation/channel_survey.h"
 
+#include "modem/estimation/rotation_meter.h"
 #include "simd/levels.h"
+
+#include <gnuradio/blocks/rotator.h>
 
 #include <numeric>
 
@@ -36,6 +39,10 @@ tap_smoother::band whole_band(const numerology& sizes, const packet_rx_config& c
 /// known linewidths.
 constexpr double extra_cycles = 3;
 
+/// In cycles a symbol. Less than this is as likely the channel's own Doppler shift, and the
+/// estimator's band takes it up.
+constexpr double harmless_rotation = 0.15;
+
 } // namespace
 
 channel_survey::channel_survey(const numerology& sizes, const packet_rx_config& config)
@@ -44,13 +51,31 @@ channel_survey::channel_survey(const numerology& sizes, const packet_rx_config& 
 {
 }
 
+/// A strong header decodes even with the frequency a whole pilot rate out, which pilots alone can
+/// never show. Its known chips do. This takes such an error out, and returns it in cycles a chip.
+double channel_survey::take_chips(const frame& plan, const cfloat* chips, int count)
+{
+    const int lag = plan.pilots().period() / looks_a_symbol;
+    rotation_meter meter(d_sizes.taps(), lag);
+    for (int first = 0; first + 2 * lag + d_sizes.taps() <= count; first += lag)
+        meter.add(chips, d_reference.chips().mean(), first, lag);
+    const double frequency = meter.frequency();
+    d_chips.assign(chips, chips + count);
+    if (std::abs(frequency) * plan.pilots().period() < harmless_rotation)
+        return 0;
+    gr::blocks::rotator rotator;
+    rotator.set_phase_incr(cfloat(turn(-frequency)));
+    rotator.rotateN(d_chips.data(), d_chips.data(), count);
+    return frequency;
+}
+
 channel_survey::result channel_survey::measure(const burst_info& info, const cfloat* chips)
 {
     const frame plan(d_sizes, info.header);
     const int end = plan.pilots().chips(plan.header().symbols) - d_reach;
     if (energy_of(chips, end) <
         (info.header.version == 1 ? least_snr : least_snr_for_phase) * info.noise_var * end)
-        return {info.noise_var, 0, 0};
+        return {info.noise_var, 0, 0, 0};
     d_reference.begin(plan, plan.header());
     d_reference.put_header(plan, info.header);
 
@@ -62,8 +87,9 @@ channel_survey::result channel_survey::measure(const burst_info& info, const cfl
         d_segments.push_back({first, count, count});
     }
     const soft_chips& sent = d_reference.chips();
-    observation seen{chips,      sent.mean() + d_reach,  sent.variance() + d_reach,
-                     d_segments, plan.pilots().period(), 0,
+    const double frequency = take_chips(plan, chips, end);
+    observation seen{d_chips.data(), sent.mean() + d_reach,  sent.variance() + d_reach,
+                     d_segments,     plan.pilots().period(), 0,
                      false};
     float noise_var = d_estimator.estimate(seen).noise_var();
     seen.phase_noise =
@@ -80,7 +106,7 @@ channel_survey::result channel_survey::measure(const burst_info& info, const cfl
         for (const int shift : {-distance, distance})
             if (held(shift) > held(best) + worthwhile_gain * noise_var)
                 best = shift;
-    return {noise_var, seen.phase_noise, best};
+    return {noise_var, seen.phase_noise, best, frequency * d_sizes.chip_rate()};
 }
 
 } // namespace gr::chirpdft

@@ -21,6 +21,8 @@ public:
         float noise_var, phase_noise;
         /// Chips by which to delay the timing, so that the equaliser's taps hold the most power.
         int shift;
+        /// Hz to add to the frequency offset.
+        double freq_error;
     };
 
     channel_survey(const numerology& sizes, const packet_rx_config& config);
@@ -32,12 +34,15 @@ public:
     result measure(const burst_info& info, const cfloat* chips);
 
 private:
+    double take_chips(const frame& plan, const cfloat* chips, int count);
+
     const numerology& d_sizes;
     const int d_reach;
     const tap_smoother::band d_band;
     phase_tracker d_estimator;
     frame_modulator d_reference;
     std::vector<segment> d_segments;
+    std::vector<cfloat> d_chips;
 };
 
 } // namespace gr::chirpdft

@@ -15,11 +15,13 @@ namespace
 /// Of the frequency that the preamble gives, in cycles a symbol.
 constexpr double frequency_error = 0.05;
 
-constexpr int most_sweeps = 8;
+constexpr int most_sweeps = 12;
 
 /// The sweeps end with one that explains less than this share of the noise and leak. Another would
 /// find the looks hardly any cleaner.
 constexpr double settled_share = 0.3;
+/// The same where the noise is itself to be measured, and what is left would count as noise.
+constexpr double measuring_share = 0.05;
 
 /// Noise counts as no weaker than this share of the received power: the limit of the cubics and of
 /// single precision.
@@ -83,7 +85,7 @@ const channel_estimate& joint_estimator::estimate(const observation& seen)
         find_residual(seen, d_next, d_next_residual);
         take_step(step);
         weigh(seen, true);
-        if (!(step > settled_share * informative_chips))
+        if (!(step > (seen.noise_var > 0 ? settled_share : measuring_share) * informative_chips))
             break;
     }
     d_track.set_variances(d_noise_var, d_fit.error_var, d_unexplained);

@@ -58,7 +58,11 @@ const burst* burst_collector::collect(const sample_buffer& buffer)
                                                 : std::llround(last + (end_reach - 1) * steps);
         if (!buffer.reaches(limit))
             return nullptr;
-        d_front.load(buffer, position() - steps, last + 2 * steps, limit, d_burst);
+        const int first = d_chips_done > 0 ? d_chips_done : -d_sizes.preamble_len();
+        d_front.load(buffer, position_of(first, d_offset) - steps, last + 2 * steps, limit,
+                     d_burst);
+        if (first < 0)
+            weigh_preamble();
         take_block(chips, total > untracked_chips && chips < left);
         if (d_chips_done == total) {
             trim_frequency(*d_plan, d_pilots.chips(), d_burst);
@@ -66,6 +70,18 @@ const burst* burst_collector::collect(const sample_buffer& buffer)
         }
     }
     return &d_burst;
+}
+
+/// One chirp at the chips' timing and one between, for the mean of the two.
+void burst_collector::weigh_preamble()
+{
+    const int length = d_sizes.symbol_len();
+    d_preamble_energy = -1.0 * d_sizes.preamble_len() * d_burst.noise_var;
+    for (int index = 0; index < numerology::preamble_symbols; ++index) {
+        d_front.sample(position_of(index * length - d_sizes.preamble_len(), index / 2.0), length,
+                       d_between.data());
+        d_preamble_energy += energy_of(d_between.data(), length);
+    }
 }
 
 /// The timing is constant through each symbol.
@@ -100,13 +116,17 @@ void burst_collector::take_block(int chips, bool tracking)
 }
 
 /// Over two timings half a chip apart the folding averages out, and the matched filter passes
-/// 1 - rolloff / 4 of the power.
+/// 1 - rolloff / 4 of the power. The preamble counts too.
 float burst_collector::power_share() const
 {
-    constexpr double least = 0.5, most = 1.5; // beyond these it is the noise that was measured
-    const double mean = (d_on_energy + d_between_energy) / 2;
-    const double share = d_on_energy / mean * (1 - numerology::rolloff / 4);
-    return mean > 0 && std::isfinite(share) ? std::clamp(share, least, most) : 1;
+    const std::vector<cfloat>& chips = d_burst.chips[0];
+    const double count = chips.size(), preamble = d_sizes.preamble_len();
+    const double held = energy_of(chips.data(), chips.size()) - count * d_burst.noise_var;
+    const double folding = (d_on_energy + d_between_energy) / (2 * d_on_energy);
+    const double all = held * folding + d_preamble_energy;
+    const double share = held / count / (all / (count + preamble)) * (1 - numerology::rolloff / 4);
+    constexpr double least = 0.25, most = 2; // beyond these it is the noise that was measured
+    return held > 0 && share > 0 ? std::clamp(share, least, most) : 1;
 }
 
 double burst_collector::position_of(int chip, double offset) const

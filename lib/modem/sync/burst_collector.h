@@ -27,6 +27,7 @@ public:
 private:
     double position_of(int chip, double offset) const;
     float power_share() const;
+    void weigh_preamble();
     void take_block(int chips, bool tracking);
     void add_to_profile(const cfloat* period, int symbol, int half_chips);
 
@@ -41,6 +42,7 @@ private:
     double d_origin = 0;
     double d_offset = 0, d_slew = 0;              ///< of the timing: in chips, and in chips a chip
     double d_on_energy = 0, d_between_energy = 0; ///< of the signal, at the chips and between them
+    double d_preamble_energy = 0;
     int d_chips_done = 0;
 };
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/sync/frequency_trim.h"
 
-#include "modem/estimation/correlator.h"
+#include "modem/estimation/rotation_meter.h"
 
 #include <gnuradio/blocks/rotator.h>
 
@@ -27,23 +27,11 @@ void trim_frequency(const frame& plan, const soft_chips& pilots, burst& found)
     const int used = std::min(symbols, most_symbols);
     std::vector<cfloat>& chips = found.chips[0];
 
-    cfloat by_tap[max_estimated_taps] = {};
-    for (int i = 0; i < used; ++i) {
-        const int first = plan.pilots().pilot_run(i * symbols / used).first;
-        tap_sums earlier, later;
-        correlate(chips.data(), nullptr, pilots.mean(), {first, length, length}, taps, earlier);
-        correlate(chips.data(), nullptr, pilots.mean(), {first + lag, length, length}, taps, later);
-        for (int l = 0; l < taps; ++l)
-            by_tap[l] += std::conj(earlier.correlation[l]) * later.correlation[l] /
-                         (earlier.energy[l] * later.energy[l]);
-    }
-    cdouble rotation = 0; // weighted by their own size, so that empty taps add little noise
-    for (int l = 0; l < taps; ++l)
-        rotation += cdouble(by_tap[l]) * std::abs(cdouble(by_tap[l]));
-    const double frequency =
-        std::arg(rotation) / (2 * pi * lag) / (1 + std::pow(symbols_worth_a_preamble / used, 2));
-    if (!std::isfinite(frequency))
-        return;
+    rotation_meter meter(taps, lag);
+    for (int i = 0; i < used; ++i)
+        meter.add(chips.data(), pilots.mean(), plan.pilots().pilot_run(i * symbols / used).first,
+                  length);
+    const double frequency = meter.frequency() / (1 + std::pow(symbols_worth_a_preamble / used, 2));
     gr::blocks::rotator rotator;
     rotator.set_phase_incr(cfloat(turn(-frequency)));
     rotator.rotateN(chips.data(), chips.data(), chips.size());

@@ -10,12 +10,8 @@ namespace gr::chirpdft
 /// Takes the mean frequency out of a whole burst, and adds it to found.freq_offset. The preamble
 /// gives the frequency of one instant, and in a fade that can be half a subcarrier from the mean.
 ///
-/// With a[l] and b[l] two looks at tap l through the `pilots`, d chips apart, and R[l] the sum of
-/// conj(a[l]) b[l] over the burst, the frequency in cycles a chip is
-///
-///     arg(sum over l of R[l] |R[l]|) / (2 pi d)
-///
-/// The looks are the halves of a symbol where pilots run all through it, and else successive runs.
+/// It measures the rotation between the halves of a symbol where `pilots` run all through it, and
+/// else between successive runs of pilots.
 void trim_frequency(const frame& plan, const soft_chips& pilots, burst& found);
 
 } // namespace gr::chirpdft
