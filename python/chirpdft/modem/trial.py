@@ -130,7 +130,7 @@ class Trial:
         if self.receiver == "ofdm_rx":
             return stock_ofdm.receive(samples, self.packet_bytes)
         keywords = {"max_doppler": self.channel.get("max_doppler"), **self._numerology()}
-        keywords |= {"users": self._frame().header["user"] + 1, **self.stages}
+        keywords |= {"users": self._frame().header.get("user", 0) + 1, **self.stages}
         if not keywords.keys() & {"estimator", "equalizer"}:
             return arrays.receive(samples, **keywords).payloads
         receiver = Receiver(**keywords)
