@@ -73,8 +73,8 @@ asserts:
 - ${ fft_len % dft_len == 0 }
 - ${ 4 <= cp_len <= min(64, fft_len // 4) }
 - ${ chirp_rate is None or -float('inf') < chirp_rate < float('inf') }
-- ${ 2 <= pilot_spacing <= dft_len // 4 }
-- ${ dft_len % pilot_spacing == 0 }
+- ${ 2 <= pilot_spacing <= fft_len // 4 }
+- ${ pilot_spacing == 8 or (pilot_spacing <= dft_len // 4 and dft_len % pilot_spacing == 0) }
 - ${ max_doppler is None or max_doppler >= 0 }
 - ${ max_doppler is None or max_doppler <= 0.3 * samp_rate / samples_per_chip / (fft_len + cp_len) }
 - ${ 1 <= passes <= 16 }
@@ -107,8 +107,8 @@ documentation: >-
   running: that can cost the packet in hand.
 
 
-  A Function Probe can read the counter skipped: bursts that came cut short or with a malformed
-  tag.
+  A Function Probe can read the counter skipped: bursts that came cut short, with a malformed
+  tag or with another DFT Length.
 
 
   The parameters from Sample Rate to Pilot Spacing must be the same at both ends; DFT Length and
@@ -135,7 +135,7 @@ documentation: >-
 
 
   Pilot Spacing: in frame version 1, one data symbol in this many is a pilot. It divides M, and is
-  from 2 to M / 4.
+  from 2 to M / 4. Where the default, 8, does not suit M, the block takes only version 2.
 
 
   Max Doppler: the largest shift to expect, apart from the frequency offset;

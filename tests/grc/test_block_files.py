@@ -418,3 +418,11 @@ def test_modem_asserts_draw_the_line_where_the_constructor_does(place, name, lim
         limit = limit | {"coding": "'1/2'"}  # Version 2 has its pilots elsewhere.
     build(place(name, **limit))
     assert_both_reject(place(name, **limit | change))
+
+
+@pytest.mark.parametrize("name", [name for name in MODEM if name not in SENDERS])
+@pytest.mark.parametrize("sizes", [{"dft_len": 16}, {"fft_len": 240, "dft_len": 60}], ids=str)
+def test_only_the_default_pilot_spacing_need_not_suit_a_receiver(place, name, sizes):
+    assert not any(text.startswith("Assertion") for text in errors(place(name, **sizes)))
+    build(place(name, **sizes))
+    assert_both_reject(place(name, **sizes, pilot_spacing=16))
