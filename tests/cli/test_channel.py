@@ -96,6 +96,15 @@ def test_ebn0_counts_all_of_a_version_2_burst(rng, options, keywords, length):
     assert 10 * np.log10(bit_energy / np.var(result - samples)) == pytest.approx(9, abs=0.1)
 
 
+@pytest.mark.parametrize(("options", "most"), [("", 4078), ("--mcs 9", 16366)])
+def test_the_longest_packet_follows_the_frame_version(tmp_path, options, most):
+    tone(1e3).astype(np.complex64).tofile(source := tmp_path / "x.cf32")
+    line = f"channel --from {source} --to {tmp_path}/y.cf32 --samp-rate 1M --ebn0 9 {options}"
+    command.call(f"{line} --packet-bytes {most}")
+    with pytest.raises(ValueError, match=f"from 1 to {most}"):
+        command.call(f"{line} --packet-bytes {most + 1}")
+
+
 def test_ebn0_counts_all_of_a_bursts_energy(rng):
     bursts = modem.transmit([rng.bytes(18 + 50) for _ in range(20)], coding="3/4")
     samples = np.concatenate([np.pad(burst, (0, 3001)) for burst in bursts])

@@ -36,7 +36,7 @@ def test_per_compares_the_receivers_and_the_bound(tmp_path):
     [
         ("--packet-bytes", 4097),
         ("--packet-bytes", 16385, "--mcs", 4),
-        ("--packet-bytes", 16384, "--coding", "ldpc-1/5", "--sf", 16, "--pilot-spacing", 4),
+        ("--packet-bytes", 16384, "--coding", "ldpc-1/5", "--sf", 16),
         ("--packets", 0),
         ("--min-errors", 0),
         ("--max-doppler", 9000),
@@ -48,6 +48,13 @@ def test_per_compares_the_receivers_and_the_bound(tmp_path):
 )
 def test_a_wrong_argument_is_named_in_one_line(wrong):
     command.assert_refused(wrong[0], "per", "--packets", 1, *wrong)
+
+
+def test_version_2_takes_an_sf_too_large_for_the_pilots_of_version_1():
+    report = command.call(f"{SMALL} --sf 16 --snr 10 --receivers packet_rx genie")[0].data
+    assert [each["points"][0]["per"] for each in report["curves"]] == [0, 0]
+    with pytest.raises(ValueError, match=r"^pilot_spacing is 8"):
+        command.call("per --sf 16")
 
 
 def test_a_ladder_gives_the_best_goodput_beside_capacity():

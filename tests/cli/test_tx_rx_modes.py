@@ -52,6 +52,12 @@ def test_each_mode_is_sent_scored_and_reported(options, keywords, words):
     assert heard.data["goodput"] == pytest.approx(8 * 256 * 3 * RATE / len(wanted), rel=1e-3)
 
 
+@pytest.mark.parametrize("options", ["--coding ldpc-1/2 --sf 16", "--mcs 4 --pilot-spacing 5"])
+def test_a_recording_of_version_2_opens_whatever_the_pilot_spacing(options):
+    call(f"tx --packets 2 --to x.sigmf-meta {options}")
+    assert call("rx x.sigmf-meta")[0].data["packets_ok"] == 2
+
+
 def test_a_piece_fills_the_largest_payload(rng):
     Path("in").write_bytes(data := rng.bytes(16367))
     assert call("tx in --mcs 12 --packet-bytes 16366")[0].data["bursts"] == 2

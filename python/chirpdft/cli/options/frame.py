@@ -10,7 +10,7 @@ from typing import Any
 from ... import KINDS, MCS
 from ..._checks import integer
 from ...modem import Frame
-from .modem import add_payload_options, read_numerology
+from .modem import PILOT_SPACING, add_payload_options, read_numerology
 from .parsing import option, warn_ignored
 from .quantities import size
 
@@ -63,6 +63,8 @@ def read_frames(args: argparse.Namespace) -> list[dict[str, Any]]:
     frames = [_frame(args, row) for row in (args.mcs if isinstance(args.mcs, list) else [args.mcs])]
     if frame_version(frames[0]) > 1:
         warn_ignored(args, ["pilot_spacing"], "it is for frame version 1")
+        # The receiver is given the same numerology, and refuses a spacing that does not suit it.
+        frames = [frame | {"pilot_spacing": PILOT_SPACING} for frame in frames]
     return frames
 
 

@@ -12,6 +12,9 @@ from ...units import SAMP_RATE
 from .parsing import option
 from .quantities import quantity, size
 
+#: The blocks' default, which a receiver accepts with any `dft_len`.
+PILOT_SPACING = 8
+
 
 def add_payload_options(parser: Any, packet_bytes: str) -> None:
     """--packet-bytes, with that help, --modulation and --coding; to a parser or a group."""
@@ -31,7 +34,8 @@ def add_numerology_options(
     option(group, "--sf", 4, "spreading factor, N / M", type=size)
     option(group, "--cp-len", 16, "chips in the prefix", type=size)
     option(group, "--chirp-rate", None, "0 turns the chirp off [1 / N]", type=quantity)
-    option(group, "--pilot-spacing", 8, "one data symbol in this many is a pilot", type=size)
+    spacing = "in frame version 1, one data symbol in this many is a pilot"
+    option(group, "--pilot-spacing", PILOT_SPACING, spacing, type=size)
     return group
 
 
