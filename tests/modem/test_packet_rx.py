@@ -218,11 +218,18 @@ def test_a_stage_skips_and_counts_a_malformed_or_cut_burst():
         "freq_offset": 0.0,
         "noise_var": 0.1,
     }
-    values = [7, {**good, "length": 10**9}, {**good, "coding": "turbo"}, good, good]
+    values = [
+        7,
+        {**good, "length": 10**9},
+        {**good, "coding": "turbo"},
+        {**good, "frame_version": 2**32 + 1},
+        good,
+        good,
+    ]
     tags = [flow.tag(10 * index, "burst", value) for index, value in enumerate(values)]
     estimator = chirpdft.channel_estimator()
     chips, _ = flow.through(flow.source(np.ones(5000, complex), tags=tags), estimator, outputs="cc")
-    assert (estimator.skipped(), len(chips.data())) == (4, 4 * 272)
+    assert (estimator.skipped(), len(chips.data())) == (5, 4 * 272)
     assert pmt.to_python(chips.tags()[0].value)["length"] == 1
 
 

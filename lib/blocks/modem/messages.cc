@@ -44,8 +44,9 @@ std::optional<burst_info> read_burst_tag(const numerology& sizes, const pmt::pmt
         burst_info info;
         mode_change mode = mode_named_in(tag);
         require(mode.modulation && mode.coding, "a burst tag names its mode");
-        const long version =
-            pmt::to_long(pmt::dict_ref(tag, pmt::mp("frame_version"), pmt::from_long(1)));
+        const int version = require_range(
+            "frame_version",
+            pmt::to_long(pmt::dict_ref(tag, pmt::mp("frame_version"), pmt::from_long(1))), 1, 2);
         if (version == 1) // its waveform is only reported
             mode.kind.reset();
         info.header = with_length(sizes, changed(sizes, blank_header(sizes, version), mode),
