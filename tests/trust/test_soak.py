@@ -10,7 +10,8 @@ import numpy as np
 import pmt
 import pytest
 import rigs
-from gnuradio import chirpdft, gr
+from gnuradio import blocks, chirpdft, gr
+from gnuradio.chirpdft import modem
 
 BATCH = 100
 PACKET_BYTES = int(os.environ.get("CHIRPDFT_SOAK_BYTES", 4))
@@ -38,6 +39,17 @@ class Checker(gr.basic_block):
         self.count += 1
 
 
+def hear_every_channel_length(receiver):
+    """The receiver keeps a detector, of about 1 MB, for each SF and channel length that it has met.
+    Noise now and then makes a channel look longer, so over a soak that cache fills like a leak."""
+    bursts = np.concatenate([*modem.transmit([b"ping"], mcs=1), *modem.transmit([b"ping"], mcs=2)])
+    heard = [bursts + 0.7 * np.roll(bursts, 2 * delay) for delay in range(16)]
+    graph = gr.top_block()
+    graph.connect(blocks.vector_source_c(np.concatenate(heard)), receiver)
+    graph.run()
+    graph.disconnect_all()
+
+
 @pytest.mark.parametrize(("version", "packets"), [(1, 100_000), (2, 3200)])
 def test_no_packet_is_lost_or_doubled_and_memory_is_flat(version, packets):
     packets = int(os.environ.get("CHIRPDFT_SOAK_PACKETS", packets))
@@ -50,6 +62,9 @@ def test_no_packet_is_lost_or_doubled_and_memory_is_flat(version, packets):
         samples_per_chip=2,
         noise_var=1e-3 if version == 1 else 3e-5,
     )
+    if version == 2:
+        hear_every_channel_length(receiver)
+    headers = receiver.header_ok() + packets
     graph.connect(sender, channel, receiver)
     graph.msg_connect(receiver, "pdus", checker, "pdus")
     post, resident = sender.to_basic_block()._post, []
@@ -67,7 +82,7 @@ def test_no_packet_is_lost_or_doubled_and_memory_is_flat(version, packets):
     finally:
         graph.stop()
         graph.wait()
-    assert (checker.count, receiver.header_ok(), checker.first_wrong) == (packets, packets, None)
+    assert (checker.count, receiver.header_ok(), checker.first_wrong) == (packets, headers, None)
     early = resident[len(resident) // 10]
     print(f"resident: {early:.1f} MB after a tenth, {resident[-1]:.1f} MB at the end")
     # The smallest leak is 32 bytes a packet: 2.7 MB in the last 90,000.
