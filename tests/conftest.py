@@ -43,3 +43,8 @@ def simd_target(request):
     chirpdft.set_simd_target(request.param)
     yield request.param
     chirpdft.set_simd_target(chirpdft.simd_targets()[0])
+
+
+def pytest_collection_modifyitems(items):
+    """The soak goes first. Started last, it would run on after the other workers had ended."""
+    items.sort(key=lambda item: item.path.name != "test_soak.py")
