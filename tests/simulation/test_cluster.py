@@ -3,6 +3,8 @@
 
 import contextlib
 import json
+import logging
+import select
 import signal
 import subprocess
 import sys
@@ -71,7 +73,7 @@ def test_a_run_waits_aloud_for_a_worker_and_keeps_its_work_when_the_scheduler_st
 
     options = ["ber", "--ebn0", "40", "--max-bits", "1e14", "--save", "a.json", "--scheduler"]
     run = start(*command.PREFIX, *options, scheduler.address, stderr=subprocess.PIPE, text=True)
-    wait_for((tmp_path / "a.json").exists)
+    assert select.select([run.stderr], [], [], 90)[0], "no warning came"
     start(*worker(scheduler), **QUIET)
     done = wait_for(draws)
     scheduler.send_signal(stop)
@@ -101,6 +103,16 @@ def test_a_scheduler_that_falls_silent_fails_the_work(scheduler, monkeypatch):
         monkeypatch.setattr(cluster, "_ANSWER_SECONDS", 1)
         with pytest.raises(RuntimeError, match="has not answered"):
             job.result(60)
+
+
+@pytest.mark.filterwarnings("ignore:.*has no workers")
+def test_dasks_own_notes_of_a_lost_connection_are_off_only_while_we_use_it(scheduler):
+    import distributed.batched
+
+    with Workers(scheduler=scheduler.address) as workers:
+        workers.submit(abs, -1)
+        assert distributed.batched.logger.getEffectiveLevel() == logging.WARNING
+    assert distributed.batched.logger.getEffectiveLevel() == logging.INFO
 
 
 def test_per_keeps_its_work_on_ctrl_c_and_ends_on_a_cluster_as_it_would_here(

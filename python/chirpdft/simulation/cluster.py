@@ -17,6 +17,7 @@ _CONNECT_SECONDS = 10
 _ANSWER_SECONDS = 30
 _CLOSE_SECONDS = 3
 _POLL_SECONDS = 0.5
+_DASK_LOG = logging.getLogger("distributed")
 
 
 class _Call:
@@ -41,6 +42,10 @@ class Cluster:
     def __init__(self, address: str) -> None:
         self._address = address
         self._client = _connect(address)
+        # At INFO, its default level, Dask logs a traceback for a lost connection; we report that.
+        self._log_level = _DASK_LOG.level
+        if self._log_level == logging.INFO:
+            _DASK_LOG.setLevel(logging.WARNING)
         self._loop = self._client.loop.asyncio_loop
         #: Of all the workers, when last asked.
         self.threads = 0
@@ -64,6 +69,7 @@ class Cluster:
                 self._client.close(_CLOSE_SECONDS)
         finally:
             logging.disable(disabled)
+            _DASK_LOG.setLevel(self._log_level)
 
     async def _start(self) -> asyncio.Future[str]:
         return self._spawn(self._watch())
