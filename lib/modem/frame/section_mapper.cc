@@ -82,12 +82,16 @@ float section_mapper::soft_map(const float* priors, soft_values& rows)
     const constellation& points = constellation::named(d_part.modulation);
     const size_t each = d_positions.size();
     priors = priors ? scrambled(priors) : nullptr;
+    const bool on_subcarriers = waveform::kinds[d_part.shape.kind] == "ofdm";
     double total = 0;
     for (size_t first = 0; first < d_data.size(); first += each) {
+        const cfloat* estimates = &d_data.mean[first];
+        const float* variances = &d_data.variance[first];
+        const float* llrs = priors ? priors + first * points.bits_per_symbol() : nullptr;
+        cfloat* means = &d_mapped.mean[first];
         const float variance =
-            extrinsic_symbols(points, &d_data.mean[first], &d_data.variance[first],
-                              priors ? priors + first * points.bits_per_symbol() : nullptr,
-                              &d_mapped.mean[first], each);
+            on_subcarriers ? d_ranked.map(points, estimates, variances, llrs, means, each)
+                           : extrinsic_symbols(points, estimates, variances, llrs, means, each);
         std::fill_n(&d_mapped.variance[first], each, variance);
         total += variance;
     }

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modem/frame/frame.h"
+#include "waveform/ranked_mapping.h"
 
 namespace gr::chirpdft
 {
@@ -39,6 +40,7 @@ private:
     std::vector<std::uint8_t> d_bits;
     std::vector<float> d_priors;
     soft_values d_data, d_mapped;
+    ranked_mapper d_ranked;
 };
 
 /// A message to a section's rows: code, then map.
