@@ -28,6 +28,14 @@ burst_builder::burst_builder(const numerology& sizes, double amplitude)
 {
 }
 
+double burst_builder::crest_factor(const frame_header& header) const
+{
+    const std::string& kind = waveform::kinds[header.kind];
+    if (is_single_carrier(kind))
+        return largest_pulse_sum() * constellation::named(header.modulation).peak();
+    return gaussian_crest * std::sqrt(kind == "otfs" ? header.sf : 1); // it fills one chip in SF
+}
+
 size_t burst_builder::begin(const frame_header& header, const std::uint8_t* payload)
 {
     const frame plan(d_sizes, header);
@@ -38,13 +46,8 @@ size_t burst_builder::begin(const frame_header& header, const std::uint8_t* payl
     d_modulator.put(plan, plan.payload(),
                     d_encoder.encode(plan, plan.payload(), d_packet.bytes.data()).data(), nullptr);
 
-    const std::string& kind = waveform::kinds[header.kind];
-    d_limits = !is_single_carrier(kind);
-    const double peak =
-        d_limits
-            ? gaussian_crest * std::sqrt(kind == "otfs" ? header.sf : 1) // it fills one chip in SF
-            : largest_pulse_sum() * constellation::named(header.modulation).peak();
-    const double scale = d_amplitude / (peak * rounding);
+    d_limits = !is_single_carrier(waveform::kinds[header.kind]);
+    const double scale = d_amplitude / (crest_factor(header) * rounding);
     for (size_t i = 0; i < d_pulse.size(); ++i)
         d_branches[i % d_branches.size()][i / d_branches.size()] =
             static_cast<float>(d_pulse[i] * scale);

@@ -17,6 +17,9 @@ class burst_builder
 public:
     burst_builder(const numerology& sizes, double amplitude);
 
+    /// The largest magnitude that a sample of this mode can have, over the RMS value.
+    double crest_factor(const frame_header& header) const;
+
     /// Starts a burst of header.length bytes, and returns its length in samples.
     size_t begin(const frame_header& header, const std::uint8_t* payload);
 

@@ -2,6 +2,7 @@
 // The receiver's stages on arrays, for modem/stages.py, which checks shapes and gives the names.
 #include "keywords.h"
 
+#include "modem/burst_builder.h"
 #include "modem/estimation/phase_tracker.h"
 #include "modem/frame/mode.h"
 #include "modem/receiver.h"
@@ -147,13 +148,21 @@ public:
     /// The payload's rows, pilots included.
     array_of<cfloat> encode(const std::string& payload, std::uint16_t sequence)
     {
-        require(payload.size() == static_cast<size_t>(d_header.length),
-                "payload has {} bytes, not {}", payload.size(), d_header.length);
         d_packet.header = d_header;
         d_packet.header.sequence = sequence;
-        d_packet.seal(reinterpret_cast<const std::uint8_t*>(payload.data()));
+        d_packet.seal(checked(payload));
         const auto& rows = d_encoder.encode(d_plan, d_plan.payload(), d_packet.bytes.data());
         return copy_of(rows.data(), rows.size());
+    }
+
+    double crest_factor() const { return burst_builder(d_sizes, 1).crest_factor(d_header); }
+
+    array_of<cfloat> transmit(const std::string& payload, double amplitude) const
+    {
+        burst_builder builder(d_sizes, amplitude);
+        array_of<cfloat> samples(builder.begin(d_header, checked(payload)));
+        builder.read(samples.mutable_data(), samples.size());
+        return samples;
     }
 
     /// The chips from the preamble's first on, given the payload's rows: means and variances.
@@ -171,6 +180,13 @@ public:
     }
 
 private:
+    const std::uint8_t* checked(const std::string& payload) const
+    {
+        require(payload.size() == static_cast<size_t>(d_header.length),
+                "payload has {} bytes, not {}", payload.size(), d_header.length);
+        return reinterpret_cast<const std::uint8_t*>(payload.data());
+    }
+
     const numerology d_sizes;
     const frame_header d_header;
     const frame d_plan;
@@ -196,7 +212,7 @@ public:
             finder.push(samples.data() + done, std::min(piece, samples.size() - done));
             if (done + piece >= samples.size())
                 finder.close();
-            while (const burst* found = finder.next())
+            while (const burst* found = next_unlocked(finder))
                 bursts.append(py::make_tuple(
                     std::make_unique<frame_kernel>(d_modem, found->header),
                     py::dict(py::arg("sample_offset") = found->sample_offset,
@@ -266,6 +282,12 @@ public:
     }
 
 private:
+    static const burst* next_unlocked(burst_finder& finder)
+    {
+        const py::gil_scoped_release unlocked;
+        return finder.next();
+    }
+
     static py::dict run(burst_decoder& decoder, const burst& found)
     {
         const packet& decoded = decoder.decode(found);
@@ -304,6 +326,8 @@ void bind_stages(py::module_& m)
         .def("layout", &frame_kernel::layout)
         .def("pilots", &frame_kernel::pilots)
         .def("encode", &frame_kernel::encode)
+        .def("crest_factor", &frame_kernel::crest_factor)
+        .def("transmit", &frame_kernel::transmit)
         .def("modulate", &frame_kernel::modulate);
     py::class_<receiver_kernel>(m, "Receiver")
         .def(py::init([](const py::kwargs& keywords) {

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import functools
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
-from .._checks import Complex, Real, as_array, as_soft, instance, integer
+from .._checks import Complex, Real, as_array, as_soft, instance, integer, number
 from ..waveform import Waveform
 
 
@@ -75,6 +76,16 @@ class Frame:
         """(symbols, N): the chips of each payload symbol, without its prefix."""
         starts = self.symbol_starts[self.header_symbols :, None]
         return starts + self.cp_len + np.arange(self.fft_len)
+
+    @property
+    def backoff_db(self) -> float:
+        """How far a burst's mean power lies below `amplitude`."""
+        return 20 * math.log10(self._kernel.crest_factor())
+
+    def transmit(self, payload: bytes, amplitude: float = 0.9) -> Complex:
+        """The samples that `packet_tx` sends for this payload."""
+        payload = instance("payload", payload, bytes)
+        return self._kernel.transmit(payload, number("amplitude", amplitude))
 
     def pilots(self) -> Soft:
         """The payload's data symbols, of `shape`, as known before decoding."""
