@@ -155,6 +155,7 @@ def option(
         unit = unit or _UNITS.get(flag, q.PLAIN)
         more["type"] = _with_unit(more["type"], flag, unit, usual or _USUAL.get(flag))
     shown = f"{default:g}" if isinstance(default, float) else default
+    shown = " ".join(default) if isinstance(default, list) else shown
     parser.add_argument(
         flag, default=default, help=summary if default is None else f"{summary} [{shown}]", **more
     )
