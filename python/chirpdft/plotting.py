@@ -11,17 +11,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from .simulation import Point
+from .waveform import TITLES as TITLES
 
 #: Okabe and Ito's colours, which stay apart for colour-blind readers.
 COLOURS = ("#D55E00", "#0072B2", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#555555")
 MARKERS = "os^vDPX"
-TITLES = {
-    "chirped": "Chirped DFT-s-OFDM",
-    "dft-s-ofdm": "DFT-s-OFDM",
-    "afdm": "AFDM",
-    "otfs": "OTFS",
-    "ofdm": "OFDM",
-}
 BOUND: dict[str, Any] = {"color": "black", "linestyle": ":", "linewidth": 1.5}
 
 

@@ -14,6 +14,15 @@ from . import _native
 from ._checks import Complex, Real, as_rows, flag, integer
 from ._kernels import Kernels, WaveformWarning
 
+#: How each kind is written for a reader.
+TITLES = {
+    "chirped": "Chirped DFT-s-OFDM",
+    "dft-s-ofdm": "DFT-s-OFDM",
+    "afdm": "AFDM",
+    "otfs": "OTFS",
+    "ofdm": "OFDM",
+}
+
 
 @dataclasses.dataclass(frozen=True)
 class Waveform:

@@ -14,6 +14,13 @@ from .parsing import Usual, option, warn_ignored
 from .quantities import count, levels, quantity, size
 
 _CARRIER = 4e9
+_REFERENCE = {
+    "model": "tdl-c",
+    "delay_spread": 300e-9,
+    "max_doppler": 2000.0,
+    "max_freq_offset": 50e3,
+    "max_ppm": 10.0,
+}
 _USUAL_CARRIER = Usual("Hz", 1e6, math.inf, "2450MHz")
 
 
@@ -42,6 +49,18 @@ def add_channel_options(
     return group
 
 
+def add_reference_option(parser: Any) -> None:
+    summary = "other defaults: tdl-c, 300 ns, 2 kHz of Doppler, offsets of 50 kHz and 10 ppm"
+    parser.add_argument("--reference", action="store_true", help=summary)
+
+
+def adopt_reference(args: argparse.Namespace) -> None:
+    """With --reference, sets each option of that channel that the user did not give."""
+    if args.reference:
+        given = args.given | ({"max_doppler"} if args.speed_kmh is not None else set())
+        vars(args).update({name: value for name, value in _REFERENCE.items() if name not in given})
+
+
 def read_channel(args: argparse.Namespace, carrier: float | None = None) -> dict[str, Any]:
     """Keywords of `Channel`, all but the seed and the rates. Warns of what the model ignores.
 
@@ -52,14 +71,15 @@ def read_channel(args: argparse.Namespace, carrier: float | None = None) -> dict
     return _keywords(args, args.model, carrier or args.freq)
 
 
-def read_emulation(args: argparse.Namespace) -> dict[str, Any] | None:
+def read_emulation(args: argparse.Namespace, seed_is_used: bool = False) -> dict[str, Any] | None:
     """The `channel` of a `Sender`, seed included, or None: `tx` calls this, not `read_channel`.
 
     There "awgn" means no fading, and a Doppler or a speed alone implies the paper's channel.
     """
     moving = args.max_doppler is not None or args.speed_kmh is not None
     if args.model == "awgn" and not moving:
-        warn_ignored(args, ("paths", "delay_spread", "seed"), "it needs a fading --channel")
+        unused = ("paths", "delay_spread", *["seed"] * (not seed_is_used))
+        warn_ignored(args, unused, "it needs a fading --channel")
         return None
     if args.model == "awgn":
         warn_ignored(args, ["model"], "with a Doppler or a speed, awgn becomes paper")

@@ -9,7 +9,7 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from ...radio import Tuning
+from ...radio import Radio, Tuning
 from .parsing import Usual, option, warn
 from .quantities import quantity
 
@@ -50,6 +50,12 @@ def read_tuning(args: argparse.Namespace, samp_rate: float) -> Tuning:
     if args.freq is None:
         raise ValueError("freq is needed with a radio: give the centre frequency in Hz")
     return Tuning(args.freq, samp_rate, **{name: getattr(args, name) for name in _RADIO_ONLY})
+
+
+def settings(name: str, radio: Radio, args: argparse.Namespace) -> dict[str, Any]:
+    """What a report needs to set a radio up again. The name is cut to fit in a packet."""
+    given = {each: value for each in _RADIO_ONLY if (value := getattr(args, each))}
+    return {"device": name[:80], **given, **radio.describe()}
 
 
 def refuse_radio_options(args: argparse.Namespace, *more: str) -> None:

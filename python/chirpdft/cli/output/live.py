@@ -12,10 +12,25 @@ import time
 from collections.abc import Callable
 from typing import Self
 
+from tqdm import tqdm
+
 from .._signals import STOP_SIGNALS, second_signal_exits
 
 INTERRUPTED = 130
 _REDRAW_S = 0.25
+
+
+def progress_bar() -> Callable[[str, int, int], str]:
+    """A function of (what, done, total) for a status. A total of 0 is not known."""
+    started_at = None
+
+    def bar(what: str, done: int, total: int) -> str:
+        nonlocal started_at
+        started_at = started_at or time.monotonic()
+        elapsed = time.monotonic() - started_at
+        return tqdm.format_meter(done, total or None, elapsed, 78, what, ascii=" #", unit="")
+
+    return bar
 
 
 class Live:

@@ -3,47 +3,34 @@
 
 from __future__ import annotations
 
-import queue
-import threading
+import time
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
 from ..._checks import Complex
-from ...flowgraph import WORK_DONE, GuardedBlock
+from ...dsp.read_ahead import read_ahead
+from ...flowgraph import POLL_S, WORK_DONE, GuardedBlock
 
 
 class ChunkSource(GuardedBlock):
-    """Streams arrays. A thread of its own reads them, so a silent pipe cannot block a stop."""
+    """Streams arrays. A silent pipe cannot block a stop. Unless it `ends`, it then stays idle."""
 
-    def __init__(self, chunks: Iterable[Complex]) -> None:
+    def __init__(self, chunks: Iterable[Complex], ends: bool = True) -> None:
         super().__init__("chunk_source", None, [np.complex64])
         self.set_min_output_buffer(0, 1 << 18)
-        self._queue: queue.Queue[Complex | Exception | None] = queue.Queue(2)
+        self._chunks, self._ends = read_ahead(chunks), ends
         self._rest: Complex = np.empty(0, np.complex64)
-        threading.Thread(target=self._read, args=[chunks], daemon=True).start()
-
-    def _read(self, chunks: Iterable[Complex]) -> None:
-        try:
-            for chunk in chunks:
-                if len(chunk):
-                    self._queue.put(chunk)
-            self._queue.put(None)
-        except Exception as error:
-            self._queue.put(error)
 
     def process(self, inputs: Any, outputs: Any) -> int:
         if not len(self._rest):
-            try:
-                item = self._queue.get(timeout=0.1)
-            except queue.Empty:
-                return 0
-            if item is None:
+            if (chunk := next(self._chunks, None)) is not None:
+                self._rest = chunk
+            elif self._ends:
                 return WORK_DONE
-            if isinstance(item, Exception):
-                raise item
-            self._rest = item
+            else:
+                time.sleep(POLL_S)
         count = min(len(self._rest), len(outputs[0]))
         outputs[0][:count], self._rest = self._rest[:count], self._rest[count:]
         return count

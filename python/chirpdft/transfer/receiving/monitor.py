@@ -14,7 +14,7 @@ from ..._checks import Complex
 from ...flowgraph import WORK_DONE, GuardedBlock
 from ...recordings import Writer
 from ..failures import writing
-from .tracker import Tracker
+from .sample_meter import SampleMeter
 
 #: A radio hands over a few hundred samples at a time, too few for each to be worth a Python call.
 #: An output multiple would gather them too, but would lose the last ones if the radio failed.
@@ -24,24 +24,26 @@ _RADIO_STEP, _PAUSE_S = 1 << 14, 0.002
 class Monitor(GuardedBlock):
     """Passes samples on until `limit`, or until `closing` is set, but none while `busy()`.
 
+    `hear` is given the samples, and must add them to `meter`.
     Ending the stream here lets `packet_rx` finish all that was measured and recorded.
     `swap_iq` conjugates the samples first, which is a swap of I and Q but for a constant phase.
     """
 
     def __init__(
         self,
-        tracker: Tracker,
+        meter: SampleMeter,
+        hear: Callable[[Complex], None],
         writer: Writer | None,
-        limit: int | None,
-        busy: Callable[[], bool],
-        swap_iq: bool,
+        limit: int | None = None,
+        busy: Callable[[], bool] = lambda: False,
+        swap_iq: bool = False,
     ) -> None:
         super().__init__("monitor", [np.complex64], [np.complex64])
         self.set_min_output_buffer(0, 1 << 18)
         self.closing = self.closed = False
         #: The source block, if it is a radio, whose samples come in real time.
         self.radio: Any = None
-        self._tracker, self._meter, self._swap_iq = tracker, tracker.meter, swap_iq
+        self._hear, self._meter, self._swap_iq = hear, meter, swap_iq
         self._writer, self._limit, self._busy = writer, limit, busy
 
     def process(self, inputs: Any, outputs: Any) -> int:
@@ -81,7 +83,7 @@ class Monitor(GuardedBlock):
         return restarts
 
     def _take(self, samples: Complex) -> None:
-        self._tracker.hear(samples)
+        self._hear(samples)
         if self._writer:
             with writing("the recording"):
                 self._writer.write(samples)

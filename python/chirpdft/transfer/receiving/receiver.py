@@ -67,7 +67,8 @@ class Receiver:
 
         meter, sink = tracker.meter, BurstSink(handle, tracker.numerology)
         monitor = Monitor(
-            tracker,
+            meter,
+            tracker.hear,
             writer,
             self._limit,
             lambda: sink.backlog() > _MOST_WAITING,
