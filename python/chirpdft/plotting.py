@@ -43,6 +43,11 @@ def kind_style(kind: str) -> dict[str, Any]:
     return line_style(list(TITLES).index(kind))
 
 
+def stock_style() -> dict[str, Any]:
+    """For GNU Radio's own OFDM modem, beside our waveforms: grey."""
+    return line_style(len(COLOURS) - 1)
+
+
 def error_rate_curve(
     axes: Any, rates: Sequence[tuple[float, float, float, float]], label: str, style: dict[str, Any]
 ) -> None:

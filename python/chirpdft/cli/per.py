@@ -3,7 +3,8 @@
 
 Eb counts all the energy sent. "genie" is our best receiver, told the true timing, frequency and
 channel; "outage" counts the draws whose capacity is below the payload, which no receiver can
-deliver; "ofdm_rx" is GNU Radio's stock OFDM modem, uncoded, in the same band.
+deliver; "ofdm_rx" is GNU Radio's stock OFDM modem, uncoded, in the same band. Several waveforms
+get a curve each, over the same draws.
 
 An interrupted run keeps its work: give the same command again to go on.
 """

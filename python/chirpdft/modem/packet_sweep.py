@@ -25,7 +25,7 @@ from .loss_curve import Count, Curve, interval
 from .skipping import make_plan
 from .trial import Trial
 
-_HEADER = {"format": "chirpdft-per", "format_version": 1}
+HEADER = {"format": "chirpdft-per", "format_version": 1}
 #: Of all curves together. A point takes under 1 KiB of the saved file, which has a limit.
 _MOST_POINTS = 50_000
 #: A step adds a piece, or this share of the point's packets if that is more.
@@ -109,7 +109,7 @@ class PacketSweep(Resumable[list[list[dict[str, Any]]]]):
             for curve, points in zip(self.curves, self.points, strict=True)
         ]
         return {
-            **_HEADER,
+            **HEADER,
             "curves": curves,
             "max_doppler": max_doppler(self.curves[0].trial.channel),
             "seed": self.seed,
@@ -122,7 +122,7 @@ class PacketSweep(Resumable[list[list[dict[str, Any]]]]):
         }
 
     def resume(self, path: str | PathLike[str]) -> None:
-        with store.reading(as_path("path", path), _HEADER) as saved:
+        with store.reading(as_path("path", path), HEADER) as saved:
             same = [saved["parameters"], saved["seed"]] == store.plain(
                 [self.parameters(), self.seed]
             )

@@ -68,12 +68,14 @@ def _find_hopeless(curve: Curve, plan: Plan) -> None:
 
 
 def _find_best(curves: Sequence[Curve], plan: Plan) -> None:
-    """For each receiver and SNR, steps the point whose goodput could be the highest.
+    """For each receiver, waveform and SNR, steps the point whose goodput could be the highest.
 
     A point is dominated once the top of its interval is below the goodput of a finished one.
     """
-    for receiver in dict.fromkeys(curve.trial.receiver for curve in curves):
-        rivals = [curve for curve in curves if curve.trial.receiver == receiver]
+    ladders: dict[tuple[str, str | None], list[Curve]] = {}
+    for curve in curves:
+        ladders.setdefault((curve.trial.receiver, curve.trial.frame.get("kind")), []).append(curve)
+    for rivals in ladders.values():
         for counts in zip(*(curve.counts for curve in rivals), strict=True):
             points = list(zip(rivals, counts, strict=True))
             best = max((curve.goodput(count) for curve, count in points if count.done), default=0)

@@ -44,18 +44,26 @@ def write(path: Path, content: dict[str, Any]) -> None:
 
 
 @contextlib.contextmanager
-def reading(path: Path, header: dict[str, Any]) -> Iterator[dict[str, Any]]:
-    """A file with the format and version of `header`.
+def reading(path: Path, *headers: dict[str, Any]) -> Iterator[dict[str, Any]]:
+    """A file with the format and version of one of `headers`.
 
     Whatever is wrong with the content, here or in the `with` block, becomes a ValueError.
     """
     try:
         content = json.loads(read_whole("the file", path, _LARGEST_FILE))
-        if content["format"] != header["format"]:
+        header = next((each for each in headers if each["format"] == content["format"]), None)
+        if header is None:
             raise ValueError(f"its format is {content['format']!r}")
         if content["format_version"] != header["format_version"]:
             raise ValueError(f"format version {content['format_version']} needs a newer release")
         yield content
-    except (ValueError, LookupError, TypeError, ArithmeticError, RecursionError) as error:
+    except (
+        ValueError,
+        LookupError,
+        TypeError,
+        AttributeError,
+        ArithmeticError,
+        RecursionError,
+    ) as error:
         reason = f"no {error}" if isinstance(error, KeyError) else error
         raise ValueError(f"it is not a saved simulation that can be read ({reason})") from None

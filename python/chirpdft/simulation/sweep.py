@@ -25,7 +25,7 @@ from .resumable import Resumable
 from .tally import Tally
 from .workers import Workers
 
-_HEADER = {"format": "chirpdft-ber", "format_version": 1}
+HEADER = {"format": "chirpdft-ber", "format_version": 1}
 _SAMPLES_IN_PIECE = 1 << 21
 _MOST_POINTS = 10_000
 
@@ -91,19 +91,24 @@ class Sweep(Resumable[list[Point]]):
     @classmethod
     def load(cls, path: str | PathLike[str]) -> Sweep:
         """Open what `save` wrote, finished or not."""
-        with store.reading(as_path("path", path), _HEADER) as saved:
-            given = saved["parameters"]
-            sweep = cls(
-                Link.from_parameters(given["link"]),
-                [point["ebn0_db"] for point in saved["points"]],
-                Stopping(**given["stopping"]),
-                saved["seed"],
-            )
-            for state, kept in zip(sweep._state.values(), saved["state"], strict=True):
-                state.pieces = integer("pieces", kept["pieces"], 0, 2**63)
-                sums = [integer("tally", value, 0, 2**127) for value in kept["sums"]]
-                state.tally = Tally(*sums, tuple(kept["errors_by_user"]))  # type: ignore
-            sweep.to_dict()
+        with store.reading(as_path("path", path), HEADER) as saved:
+            return cls.from_dict(saved)
+
+    @classmethod
+    def from_dict(cls, saved: dict[str, Any]) -> Sweep:
+        """The inverse of `to_dict`."""
+        given = saved["parameters"]
+        sweep = cls(
+            Link.from_parameters(given["link"]),
+            [point["ebn0_db"] for point in saved["points"]],
+            Stopping(**given["stopping"]),
+            saved["seed"],
+        )
+        for state, kept in zip(sweep._state.values(), saved["state"], strict=True):
+            state.pieces = integer("pieces", kept["pieces"], 0, 2**63)
+            sums = [integer("tally", value, 0, 2**127) for value in kept["sums"]]
+            state.tally = Tally(*sums, tuple(kept["errors_by_user"]))  # type: ignore
+        sweep.to_dict()
         return sweep
 
     def resume(self, path: str | PathLike[str]) -> None:
@@ -131,7 +136,7 @@ class Sweep(Resumable[list[Point]]):
 
     def to_dict(self) -> dict[str, Any]:
         return {
-            **_HEADER,
+            **HEADER,
             "version": __version__,
             "seed": self.seed,
             "parameters": self._parameters(),

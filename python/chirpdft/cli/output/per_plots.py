@@ -11,7 +11,7 @@ from matplotlib import cm, colormaps, colors
 
 from ... import MCS, plotting
 from ...modem.trial import RECEIVERS
-from .per_report import Json, best_goodput, capacity, label, title
+from .per_report import Json, best_goodput, capacity, kind_of, kinds, label, ladders, title
 
 _DASHES = dict(zip(RECEIVERS, ("-", "--", "-.", ":"), strict=True))
 #: One colour for each row. Viridis ends in a yellow too pale for lines.
@@ -19,11 +19,30 @@ _COLOURS = colormaps["viridis"](np.linspace(0, 0.9, len(MCS)))
 
 
 def write_loss(report: Json, path: Path) -> None:
+    """Where the colours stand for rows of MCS, each waveform has a panel of its own."""
+    ladder, several = _is_ladder(report), len(kinds(report)) > 1
+    heading = "\n".join(title(report))
+    if ladder and several:
+        figure = plotting.new_figure(1.5 + 4 * len(kinds(report)), 5)
+        axes = figure.subplots(1, len(kinds(report)), sharex=True, sharey=True)
+        for panel, kind in zip(axes, kinds(report), strict=True):
+            curves = [curve for curve in report["curves"] if kind_of(curve) in (kind, None)]
+            _draw_loss(panel, report, curves, plotting.TITLES[kind])
+            panel.label_outer()
+        figure.suptitle(heading, fontsize=10)
+    else:
+        figure = plotting.new_figure(*((8, 5) if ladder or several else (5.5, 4.2)))
+        axes = figure.subplots()
+        _draw_loss(axes, report, report["curves"], heading)
+    if ladder:
+        _add_colour_bar(figure, axes)
+    plotting.save(figure, path)
+
+
+def _draw_loss(axes: Any, report: Json, curves: list[Json], heading: str) -> None:
     level, ladder = report["parameters"]["level"], _is_ladder(report)
-    figure = plotting.new_figure(*((8, 5) if ladder else (5.5, 4.2)))
-    axes = figure.subplots()
-    for curve in report["curves"]:
-        style, name = plotting.line_style(RECEIVERS.index(curve["receiver"])), label(curve)
+    for curve in curves:
+        style, name = _style(report, curve), label(curve)
         if ladder and curve["mcs"] is not None:
             style, name = style | _rung_style(curve), ""
         rates = [
@@ -33,12 +52,10 @@ def write_loss(report: Json, path: Path) -> None:
         ]
         plotting.error_rate_curve(axes, rates, name, style)
     if ladder:
-        _add_colour_bar(figure, axes)
-        for name in dict.fromkeys(c["receiver"] for c in report["curves"] if c["mcs"] is not None):
+        for name in dict.fromkeys(c["receiver"] for c in curves if c["mcs"] is not None):
             axes.plot([], [], color="black", linestyle=_DASHES[name], label=name)
     x_label = "SNR (dB) in the band" if level == "snr_db" else "Eb/N0 (dB), all energy counted"
-    plotting.finish_axes(axes, x_label, "Packet error rate", "\n".join(title(report)))
-    plotting.save(figure, path)
+    plotting.finish_axes(axes, x_label, "Packet error rate", heading)
 
 
 def write_goodput(report: Json, path: Path) -> None:
@@ -49,20 +66,23 @@ def write_goodput(report: Json, path: Path) -> None:
     limit = np.array(capacity(report, fine)) / 1e6
     axes.plot(fine, limit, label="Ergodic capacity at the chip rate", **plotting.BOUND)
     best = report.get("best") or best_goodput(report)
-    for receiver in dict.fromkeys(point["receiver"] for point in best):
-        curves = [curve for curve in report["curves"] if curve["receiver"] == receiver]
-        points = sorted((p for p in best if p["receiver"] == receiver), key=lambda p: p["snr_db"])
-        snr, goodput, low, high = _columns(points)
-        name = f"{receiver}, best MCS" if len(curves) > 1 else label(curves[0])
+    several = len(kinds(report)) > 1
+    for (receiver, kind), curves in ladders(report).items():
+        points = [p for p in best if (p["receiver"], p.get("waveform", kind)) == (receiver, kind)]
+        if not points:
+            continue
+        snr, goodput, low, high = _columns(sorted(points, key=lambda p: p["snr_db"]))
+        whose = f"{receiver}, {kind}" if several else receiver
+        name = f"{whose}, best MCS" if len(curves) > 1 else label(curves[0])
         axes.errorbar(
             snr,
             goodput,
             [goodput - low, high - goodput],
             label=f"{name}, with 95% intervals",
             zorder=3,
-            **plotting.line_style(RECEIVERS.index(receiver)) | {"linewidth": 2, "elinewidth": 0.8},
+            **_style(report, curves[0]) | {"linewidth": 2, "elinewidth": 0.8},
         )
-    if ladder:
+    if ladder and not several:
         for curve in (each for each in report["curves"] if each["mcs"] is not None):
             # No line crosses an SNR that was not measured.
             axes.plot(*_columns(_rising(curve))[:2], **_rung_style(curve))
@@ -76,6 +96,14 @@ def write_goodput(report: Json, path: Path) -> None:
 
 def _is_ladder(report: Json) -> bool:
     return len({curve["mcs"] for curve in report["curves"]} - {None}) > 1
+
+
+def _style(report: Json, curve: Json) -> dict[str, Any]:
+    """A colour for each receiver; with several waveforms, one for each, and dashes by receiver."""
+    if len(kinds(report)) < 2:
+        return plotting.line_style(RECEIVERS.index(curve["receiver"]))
+    style = plotting.kind_style(kind) if (kind := kind_of(curve)) else plotting.stock_style()
+    return style | {"linestyle": _DASHES[curve["receiver"]]}
 
 
 def _rising(curve: Json) -> list[Json]:

@@ -3,7 +3,6 @@
 
 from __future__ import annotations
 
-import csv
 import itertools
 from collections.abc import Sequence
 from pathlib import Path
@@ -13,7 +12,7 @@ from ...modem.capacity import ergodic_capacity
 from ...modem.loss_curve import CROSSING_PER
 from ..options.channel import describe_channel
 from ..options.frame import describe_mode
-from .ber_curve import flatten
+from .ber_curve import flatten, write_rows
 from .table import table
 
 Json = dict[str, Any]
@@ -24,18 +23,38 @@ def capacity(report: Json, snr_db: Sequence[float]) -> list[float]:
     return ergodic_capacity(snr_db, channel, frame["samp_rate"], frame["samples_per_chip"])
 
 
+def kind_of(curve: Json) -> str | None:
+    """None for the stock modem, which has a waveform of its own."""
+    return None if curve["receiver"] == "ofdm_rx" else curve["frame"].get("kind", "chirped")
+
+
+def kinds(report: Json) -> list[str]:
+    return [kind for kind in dict.fromkeys(map(kind_of, report["curves"])) if kind]
+
+
+def ladders(report: Json) -> dict[tuple[str, str | None], list[Json]]:
+    """The curves of each receiver and waveform: one for each MCS."""
+    groups: dict[tuple[str, str | None], list[Json]] = {}
+    for curve in report["curves"]:
+        groups.setdefault((curve["receiver"], kind_of(curve)), []).append(curve)
+    return groups
+
+
 def best_goodput(report: Json) -> list[Json]:
-    """For each receiver and SNR, the finished point with the most goodput, if there is one."""
+    """For each receiver, waveform and SNR, the finished point with the most goodput, if any.
+
+    A point names its waveform if there are several.
+    """
     limits = capacity(report, report["state"]["levels"])
     best = []
-    for receiver in dict.fromkeys(curve["receiver"] for curve in report["curves"]):
-        curves = [curve for curve in report["curves"] if curve["receiver"] == receiver]
+    for (receiver, kind), curves in ladders(report).items():
+        whose = {"receiver": receiver, **({"waveform": kind} if len(kinds(report)) > 1 else {})}
         for index, limit in enumerate(limits):
             points = [{"mcs": curve["mcs"], **curve["points"][index]} for curve in curves]
             if finished := [point for point in points if point["done"]]:
                 point = max(finished, key=lambda point: point["goodput"])
                 settled = all(each["done"] or each["skipped"] for each in points)
-                best.append({"receiver": receiver, **point, "done": settled, "capacity": limit})
+                best.append({**whose, **point, "done": settled, "capacity": limit})
     return best
 
 
@@ -73,10 +92,7 @@ def write_csv(report: Json, path: Path) -> None:
         for curve in report["curves"]
         for point in curve["points"]
     ]
-    with path.open("w", newline="") as file:
-        writer = csv.DictWriter(file, list(dict.fromkeys(name for row in rows for name in row)))
-        writer.writeheader()
-        writer.writerows(rows)
+    write_rows(rows, path)
 
 
 _COLUMNS = ("Lost", "Packets", "PER", "95% interval", "Mbit/s", "95% interval")
@@ -146,7 +162,7 @@ def _crossing_table(curves: list[Json]) -> str:
 def _best_table(best: list[Json]) -> str:
     rows = [
         [
-            point["receiver"],
+            ", ".join(filter(None, [point["receiver"], point.get("waveform")])),
             f"{point['snr_db']:g}",
             str(point["mcs"]) if point["mcs"] is not None and point["goodput"] else "",
             *_cells(point),
