@@ -29,6 +29,7 @@ COMMANDS = {
     "channel": "pass a recording or a pipe through a channel and impairments",
     "ber": "simulate bit error rates",
     "per": "simulate the packet modem's error rate",
+    "plot": "draw saved results of ber, per and compare together",
     "paper": "reproduce the paper, and test each of its claims",
     "bench": "measure speed beside NumPy and stock blocks",
     "doctor": "check the installation, and say how to mend it",
