@@ -30,6 +30,7 @@ COMMANDS = {
     "ber": "simulate bit error rates",
     "per": "simulate the packet modem's error rate",
     "compare": "measure the five waveforms, over radios or an emulated channel",
+    "plot": "draw saved results of ber, per and compare together",
     "paper": "reproduce the paper, and test each of its claims",
     "bench": "measure speed beside NumPy and stock blocks",
     "doctor": "check the installation, and say how to mend it",
