@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A block that turns what `packet_rx` reports into what the stock Qt sinks can show."""
+"""Meters for the stock Qt sinks: of what is sent, and of what `packet_rx` reports."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ import pmt
 from gnuradio import gr
 
 from ._checks import number
+from ._papr_meter import papr_meter
 from .units import SAMP_RATE
 
-__all__ = ["link_meter"]
+__all__ = ["link_meter", "papr_meter"]
 
 #: Input samples for each reading.
 _STEP = 4096

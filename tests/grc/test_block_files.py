@@ -25,7 +25,7 @@ ALL_FILES = {
 FILES = {
     name: described
     for name, described in ALL_FILES.items()
-    if "var_make" not in described["templates"] and name != "link_meter"
+    if "var_make" not in described["templates"] and not name.endswith("_meter")
 }
 # Keywords that a block accepts with its configuration struct but has no use for.
 UNUSED = {
