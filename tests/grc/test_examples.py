@@ -37,7 +37,7 @@ def send(examples, folder, data, *arguments):
     return (folder / "out").read_bytes(), done.stdout
 
 
-@pytest.mark.parametrize("name", ["live_comparison", "modem_loopback"])
+@pytest.mark.parametrize("name", ["live_comparison", "modem_loopback", "five_waveforms"])
 def test_data_reaches_every_plot(examples, name):
     read = examples.watch(name)["read"]
     assert read
@@ -229,3 +229,50 @@ def test_loopback_follows_its_sliders(examples):
     for seen, speed_kmh in ((fast, 500), (slow, 250)):
         jakes_spread = chirpdft.doppler_hz(speed_kmh) / math.sqrt(2)
         assert np.median(seen["doppler_spread"]) == pytest.approx(jakes_spread, rel=0.2)
+
+
+def switch_waveforms(steps):
+    """Runs in a process of its own. Makes each change while running, and prints what followed."""
+    import json
+    import time
+
+    import pmt
+    from five_waveforms import Qt, five_waveforms
+    from gnuradio import blocks, gr
+
+    application = Qt.QApplication([])
+    graph, store, papr = five_waveforms(), blocks.message_debug(), blocks.vector_sink_f()
+    graph.msg_connect(graph.packet_rx, "pdus", store, "store")
+    gr.top_block.connect(graph, graph.sent_meter, papr)
+    graph.set_noise_db(-40)
+    graph.throttle.set_sample_rate(graph.samp_rate)
+    graph.start()
+    seen = []
+    for step in steps:
+        for name, value in step.items():
+            getattr(graph, f"set_{name}")(value)
+        graph.strobe.set_period(10)
+        # Past the bursts already made, and then the meter's window: 16 bursts at SF 1.
+        enough = graph.packet_tx.sent() + 24
+        last = {"sequence": 0}
+        while last["sequence"] < enough:
+            application.processEvents()
+            time.sleep(0.01)
+            if count := store.num_messages():
+                last = pmt.to_python(pmt.car(store.get_message(count - 1)))
+        seen.append([last["kind"], last["dft_len"], papr.data()[-1]])
+    graph.stop()
+    graph.wait()
+    print(json.dumps(seen))
+
+
+def test_switching_waveform_while_running_changes_the_kind_received_and_the_papr(examples):
+    steps = [{}, {"kind": "otfs"}, {"kind": "ofdm", "sf": 1}, {"kind": "dft-s-ofdm"}]
+    kinds, dft_lens, papr_db = zip(*call_beside(examples, switch_waveforms, steps), strict=True)
+    assert kinds == ("chirped", "otfs", "ofdm", "dft-s-ofdm")
+    assert dft_lens == (64, 64, 256, 256)
+    chirped, otfs, ofdm, plain = papr_db
+    # QPSK on a single carrier has only the peaks of its pulse, and the sender limits OFDM to 10 dB.
+    assert (chirped, ofdm, plain) == pytest.approx((5, 10, 5), abs=0.5)
+    # OTFS at SF 4 is limited to 16 dB, which not every window reaches.
+    assert 14 < otfs < 16.5
