@@ -12,7 +12,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..compare import markers, results, simulated
+from ..compare import JSON_FILE, markers, results, simulated
 from ..compare.campaign import Campaign
 from ..compare.curve import Json
 from ..compare.listening import Listener
@@ -98,7 +98,7 @@ def _measure(listener: Listener, source: _Source, gather: Callable[[], Json], fo
     def poll() -> bool:
         nonlocal saved_at
         if time.monotonic() > saved_at + _SAVE_S and listener.measurement.rounds:
-            store.write(folder / compare_report.JSON_FILE, gather())
+            store.write(folder / JSON_FILE, gather())
             saved_at = time.monotonic()
         return live.poll()
 
@@ -153,7 +153,7 @@ def run(args: argparse.Namespace, rate: float, emulated: Campaign | None) -> Out
 
         data, interrupted = gather(), listener.ended_by == "interrupt"
         if locator.schedule and data["curves"]:
-            store.write(folder / compare_report.JSON_FILE, data)
+            store.write(folder / JSON_FILE, data)
             choice = "ber" if interrupted and args.simulate == "all" else args.simulate
             try:
                 interrupted |= _simulate(choice, locator.schedule.campaign, data["curves"], workers)

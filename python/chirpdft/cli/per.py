@@ -18,7 +18,13 @@ from ..modem.error_rate import make_trial
 from ..modem.packet_sweep import PacketSweep
 from ..modem.skipping import SKIPS
 from ..modem.trial import RECEIVERS, Trial
-from .options.channel import add_channel_options, add_noise_options, read_channel
+from .options.channel import (
+    add_channel_options,
+    add_noise_options,
+    add_reference_option,
+    adopt_reference,
+    read_channel,
+)
 from .options.frame import FRAME_OPTIONS, add_frame_options, read_frames
 from .options.modem import add_numerology_options
 from .options.parsing import option, warn_ignored
@@ -28,13 +34,6 @@ from .output.outcome import Outcome
 from .resuming import add_run_options, run_sweep, scratch_file
 
 _OF_OUR_FRAME = (*FRAME_OPTIONS[1:], "fft_len", "sf", "cp_len", "chirp_rate", "pilot_spacing")
-_REFERENCE = {
-    "model": "tdl-c",
-    "delay_spread": 300e-9,
-    "max_doppler": 2000.0,
-    "max_freq_offset": 50e3,
-    "max_ppm": 10.0,
-}
 #: Defaults where --mcs has several rows.
 _LADDER_SNRS, _LADDER_ERRORS = "0:5:30", 50
 
@@ -48,8 +47,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     offset = "in Hz, either way [100k, scaled with the chip rate]"
     option(group, "--max-freq-offset", None, offset, type=quantity)
     option(group, "--max-ppm", 25.0, "clock offset, either way", type=quantity)
-    reference = "other defaults: tdl-c, 300 ns, 2 kHz of Doppler, offsets of 50 kHz and 10 ppm"
-    group.add_argument("--reference", action="store_true", help=reference)
+    add_reference_option(group)
 
     group = parser.add_argument_group(
         "run",
@@ -73,9 +71,7 @@ def _trials(args: argparse.Namespace) -> list[Trial]:
         warn_ignored(args, ("max_freq_offset", "max_ppm"), "genie and outage know the offsets")
     if set(receivers) == {"ofdm_rx"}:
         warn_ignored(args, _OF_OUR_FRAME, "ofdm_rx has a frame of its own, of uncoded QPSK")
-    if args.reference:
-        given = args.given | ({"max_doppler"} if args.speed_kmh is not None else set())
-        vars(args).update({name: value for name, value in _REFERENCE.items() if name not in given})
+    adopt_reference(args)
     integer("samples_per_chip", args.samples_per_chip, 2, 8)
     frames, channel = read_frames(args), read_channel(args)
     stock = [{name: value for name, value in frames[0].items() if name != "mcs"}]

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from .. import KINDS, Waveform
+from .. import KINDS, Waveform, compare
 from .._checks import instance, number
 from .._kernels import WaveformWarning
 from ..modem import Frame, packet_sweep
@@ -20,9 +20,6 @@ from ..simulation.link import snr_over_ebn0_db
 from .options.channel import describe_channel
 
 Json = dict[str, Any]
-
-_COMPARE_HEADER = {"format": "chirpdft-compare", "format_version": 1}
-_IN_COMPARE_FOLDER = "compare.json"
 
 
 class Rate(NamedTuple):
@@ -60,7 +57,7 @@ class SavedCurve:
 
 def results_file(path: Path) -> Path:
     """`path`, or the results in a folder that `compare` wrote."""
-    return path / _IN_COMPARE_FOLDER if path.is_dir() else path
+    return path / compare.JSON_FILE if path.is_dir() else path
 
 
 def read_curves(path: Path) -> list[SavedCurve]:
@@ -69,7 +66,7 @@ def read_curves(path: Path) -> list[SavedCurve]:
         (sweep.HEADER, _of_ber),
         (sweep_set.HEADER, _of_several_bers),
         (packet_sweep.HEADER, _of_per),
-        (_COMPARE_HEADER, _of_compare),
+        (compare.HEADER, _of_compare),
     )
     try:
         with (

@@ -17,6 +17,7 @@ from ..channel import Channel
 from ..constellation import Constellation
 from ..emulator import Impairments
 from ..modem import Frame
+from ..modem.data_energy import snr_over_paper_ebn0_db
 from ..power_amplifier import Amplifier
 from ..simulation.doppler import max_doppler
 
@@ -27,7 +28,6 @@ EQUAL, FADE_AT = ("mean", "peak"), ("sender", "receiver")
 GUARD = 256
 MOST_ROUNDS = 2**32 - 1
 
-_CRC_BYTES = 4
 _MOST_LEVELS = 16
 #: Of the symbol rate: the most that the receiver's pilots can follow.
 _MOST_DOPPLER = 0.3
@@ -154,8 +154,9 @@ class Campaign:
 
     def bits_per_chip(self, index: int, coded: bool) -> float:
         """SNR over Eb/N0, with the paper's Eb: no preamble, header, pilot or prefix counts."""
-        bits = 8 * (self.packet_bytes + _CRC_BYTES) if coded else self.coded_bits(index)
-        return bits / (self.frames[index].shape[0] * FFT_LEN)
+        if coded:
+            return 10 ** (snr_over_paper_ebn0_db(self.frames[index]) / 10)
+        return Constellation(self.modulation).bits_per_symbol / self.cases[index].sf
 
     @functools.cached_property
     def backoffs_db(self) -> list[float]:

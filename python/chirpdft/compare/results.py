@@ -10,11 +10,11 @@ from typing import Any
 
 from .. import __version__
 from ..waveform import TITLES
+from . import HEADER
 from .campaign import Campaign
 from .curve import Json
 from .listening import Listener
 
-HEADER = {"format": "chirpdft-compare", "format_version": 1}
 #: The error rates at which curves are compared.
 CROSSINGS = (("ber", 1e-2), ("ber", 1e-3), ("per", 1e-1), ("per", 1e-2))
 #: Beyond this, a point's Eb/N0 as measured gets a warning.

@@ -6,6 +6,7 @@ from __future__ import annotations
 import itertools
 from pathlib import Path
 
+from ...compare import JSON_FILE
 from ...compare.curve import Json
 from ...compare.report import page, tables
 from ...simulation import store
@@ -13,7 +14,7 @@ from ...transfer.failures import writing
 from ..options.channel import describe_channel
 from .table import table
 
-JSON_FILE, CSV_FILE, PAGE = "compare.json", "compare.csv", "report.html"
+CSV_FILE, PAGE = "compare.csv", "report.html"
 _PICTURES = ("ber", "loss", "papr", "spectrum", "levels")
 FILES = (JSON_FILE, CSV_FILE, PAGE, *(f"{stem}.png" for stem in _PICTURES))
 _FOLDER = "compare-output"
