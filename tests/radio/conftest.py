@@ -46,7 +46,7 @@ class Bench:
     """Runs commands in one folder, with the loopback device as the only radio plug-in."""
 
     def __init__(self, folder, plugins, prefix, stack):
-        self.folder, self._prefix, self._stack = folder, prefix, stack
+        self.folder, self.prefix, self._stack = folder, prefix, stack
         self._environment = _environment(folder, plugins)
 
     def spawn(self, *command):
@@ -69,10 +69,10 @@ class Bench:
         return f"uhd:type=soapy,{address}" if driver == "uhd" else f"soapy:{address}"
 
     def start(self, command, driver, *options, freq="2.4G", cold=False, **device):
-        """`chirpdft tx` or `rx`, forked unless `cold`. `device` is for the loopback device."""
+        """`chirpdft tx`, or one that receives; forked unless `cold`. `device` is for the loopback device."""
         name = self.name(command, driver, **device)
         place = ["--to" if command == "tx" else "--from", name] + ["--freq", freq] * bool(freq)
-        prefix = PREFIX if cold or FAULTS & device.keys() else self._prefix
+        prefix = PREFIX if cold or FAULTS & device.keys() else self.prefix
         return self.spawn(*prefix, command, *place, *options, "--json")
 
     def wait(self, process, status=0):

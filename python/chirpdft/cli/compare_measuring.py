@@ -106,12 +106,12 @@ def _measure(listener: Listener, source: _Source, gather: Callable[[], Json], fo
         source.feed(listener, poll)
 
 
-def _simulate(choice: str, campaign: Campaign, curves: list[Json], workers: Workers) -> bool:
+def _simulate(choice: str, campaign: Campaign, data: Json, workers: Workers) -> bool:
     """Returns whether it was interrupted."""
-    steps = {"none": [], "ber": [simulated.add_ber]}.get(
-        choice, [simulated.add_ber, simulated.add_loss]
-    )
-    bar = progress_bar()
+    add_loss = functools.partial(simulated.add_loss, first_round=data["rounds"]["before_joining"])
+    every: list[Callable[..., None]] = [simulated.add_ber, add_loss]
+    steps = every[: ("none", "ber", "all").index(choice)]
+    curves, bar = data["curves"], progress_bar()
 
     def done() -> int:
         rates = (c["points"][0].get("simulated", {}) for c in curves if c["points"])
@@ -156,7 +156,7 @@ def run(args: argparse.Namespace, rate: float, emulated: Campaign | None) -> Out
             store.write(folder / JSON_FILE, data)
             choice = "ber" if interrupted and args.simulate == "all" else args.simulate
             try:
-                interrupted |= _simulate(choice, locator.schedule.campaign, data["curves"], workers)
+                interrupted |= _simulate(choice, locator.schedule.campaign, data, workers)
             except (RuntimeError, ValueError) as error:
                 data["warnings"].append(f"some simulated curves are missing: {error}")
             compare_report.write_folder(data, folder)

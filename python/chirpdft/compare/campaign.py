@@ -15,7 +15,7 @@ import numpy as np
 from .._checks import Complex, instance, integer, number
 from ..channel import Channel
 from ..constellation import Constellation
-from ..emulator import Impairments
+from ..emulator import Draw
 from ..modem import Frame
 from ..modem.data_energy import snr_over_paper_ebn0_db
 from ..power_amplifier import Amplifier
@@ -104,7 +104,7 @@ class Campaign:
             self._check_channel()
 
     def _check_channel(self) -> None:
-        if (taps := self._fading(0).num_taps) > GUARD // 2:
+        if (taps := Channel(**self.draw(0).channel).num_taps) > GUARD // 2:
             raise ValueError(f"channel is {taps} samples long: the most is {GUARD // 2}")
         most = _MOST_DOPPLER * self.chip_rate / (FFT_LEN + CP_LEN)
         if self.max_doppler > most:
@@ -185,18 +185,18 @@ class Campaign:
             return None
         return Amplifier(**self.amplifier, input_power=self.reference_power(0), oversampling=1)
 
-    def fade(self, round_index: int, slot: Complex) -> Complex:
-        """A burst and its guards through this round's draw, which each case meets from time 0."""
+    def draw(self, round_index: int) -> Draw:
+        """The channel that every case of a round meets, each from time 0."""
         rng = np.random.default_rng([self.seed, round_index])
-        impairments = Impairments(
-            fading=self._fading(int(rng.integers(2**63))),
-            freq_offset=rng.uniform(-1, 1) * self.max_freq_offset / self.samp_rate,
-            ppm=rng.uniform(-1, 1) * self.max_ppm,
+        rates = {"samp_rate": self.samp_rate, "samples_per_chip": SAMPLES_PER_CHIP}
+        seed = int(rng.integers(2**63))
+        return Draw(
+            {**(self.channel or {"model": "awgn"}), **rates, "seed": seed, "noise_var": 0},
             delay=rng.random() if self.max_ppm else 0,
+            ppm=rng.uniform(-1, 1) * self.max_ppm,
+            freq_offset=rng.uniform(-1, 1) * self.max_freq_offset / self.samp_rate,
         )
-        faded = impairments.apply_whole(slot)[: len(slot)]
-        return np.pad(faded, (0, len(slot) - len(faded)))
 
-    def _fading(self, seed: int) -> Channel:
-        rates: dict[str, Any] = {"samp_rate": self.samp_rate, "samples_per_chip": SAMPLES_PER_CHIP}
-        return Channel(**self.channel or {}, **rates, seed=seed, noise_var=0)
+    def fade(self, round_index: int, slot: Complex) -> Complex:
+        """A burst and its guards through that draw."""
+        return self.draw(round_index).apply(slot)[: len(slot)]

@@ -5,7 +5,8 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-from collections.abc import Iterator, Sequence
+import itertools
+from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,14 +85,13 @@ def _score(
     bits = points.hard_bits(sent)
     fades_here = campaign.channel and campaign.fade_at == "receiver"
     faded = campaign.fade(heard.index, slot) if fades_here else slot
-    (as_it_came,) = _find(whole, frame, slot, noise, [0])
-
-    def bursts(variances: NDArray[np.float64]) -> Iterator[Burst | None]:
-        yield as_it_came
-        yield from _find(whole, frame, faded, noise, variances.tolist())
+    uncoded, coded = added.tolist()
+    copies = (faded + noise * variance**0.5 for variance in (*uncoded, *coded))
+    found = _find(whole, frame, itertools.chain([slot], copies), len(slot))
+    as_it_came = next(found)
 
     errors, missed, evm = [], [], None
-    for burst in bursts(added[0]):
+    for burst in itertools.chain([as_it_came], itertools.islice(found, len(uncoded))):
         missed.append(burst is None)
         if burst is None:
             errors.append(len(bits) // 2)
@@ -101,7 +101,7 @@ def _score(
         if burst is as_it_came:
             evm = power(symbols - sent) ** 0.5
     lost, coded_missed = [], []
-    for burst in bursts(added[1]):
+    for burst in itertools.chain([as_it_came], found):
         coded_missed.append(burst is None)
         decoded = whole.decode(burst) if burst else None
         lost.append(not (decoded and decoded.crc_ok and decoded.payload == payload))
@@ -122,18 +122,16 @@ def _score(
 
 
 def _find(
-    receiver: Receiver, frame: Frame, slot: Complex, noise: Complex, variances: Sequence[float]
+    receiver: Receiver, frame: Frame, copies: Iterator[Complex], length: int
 ) -> Iterator[Burst | None]:
-    """The burst in each noisy copy of its slot, which the synchroniser must find afresh."""
-    step = max(1, _BATCH // len(slot))
-    for first in range(0, len(variances), step):
-        copies = [slot + noise * each**0.5 for each in variances[first : first + step]]
+    """The burst in each copy of its slot, which the synchroniser must find afresh."""
+    while batch := list(itertools.islice(copies, max(1, _BATCH // length))):
         found = {
-            burst.sample_offset // len(slot): burst
-            for burst in receiver.synchronize(np.concatenate(copies))
+            burst.sample_offset // length: burst
+            for burst in receiver.synchronize(np.concatenate(batch))
             if burst.frame.header == frame.header
         }
-        yield from map(found.get, range(len(copies)))
+        yield from map(found.get, range(len(batch)))
 
 
 def _symbol_samples(frame: Frame) -> NDArray[np.int_]:

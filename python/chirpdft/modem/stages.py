@@ -21,6 +21,7 @@ from .. import _native
 from .._checks import Complex, as_array, as_finite, as_soft, as_variances, instance, number
 from .._kernels import MAX_TAPS
 from ..detector import Detector
+from ..dsp.signal_power import finite
 from .frame import Frame, Soft
 
 
@@ -117,7 +118,7 @@ class Receiver:
             raise ValueError(f"samples has shape {samples.shape}: it must have one axis")
         # A payload far above its preamble can overflow single precision.
         return [
-            Burst(Frame._of(frame), np.nan_to_num(chips, posinf=0, neginf=0), **found)
+            Burst(Frame._of(frame), finite(chips), **found)
             for frame, found, chips in self._kernel.synchronize(samples)
         ]
 

@@ -65,7 +65,7 @@ def as_received(data: Json) -> Table:
                 _number(evm and 20 * math.log10(evm)),
                 "< " * in_noise + _number(curve["out_of_band_db"]),
                 _number(curve["gain_db"]),
-                _rate(point["ber"], point["ci_high"]),
+                _rate(point["ber"]),
                 *(f"{point[key]:,}" for key in ("packets_lost", "missed")),
             ]
         )
@@ -83,8 +83,8 @@ def points(data: Json) -> Table:
                 ("ber", "ci_low", "ci_high", "missed"),
                 ("per", "per_low", "per_high", "coded_missed"),
             ):
-                row += [_rate(point[rate], point[high]), f"{point[low]:.1e} to {point[high]:.1e}"]
-                row += [_rate(simulated.get(rate), simulated.get(high)), f"{point[missed]:,}"]
+                row += [_rate(point[rate]), f"{point[low]:.1e} to {point[high]:.1e}"]
+                row += [_rate(simulated.get(rate)), f"{point[missed]:,}"]
             rows.append(row)
         rows += [
             [curve["label"], f"{level:g}", "refused", *[""] * 7]
@@ -114,5 +114,5 @@ def _number(value: float | None) -> str:
     return "-" if value is None else f"{round(value, 1) + 0:.1f}"
 
 
-def _rate(rate: float | None, high: float | None) -> str:
-    return "-" if rate is None else f"{rate:.2e}" if rate else f"< {high:.1e}"
+def _rate(rate: float | None) -> str:
+    return "-" if rate is None else f"{rate:.2e}" if rate else "0"
