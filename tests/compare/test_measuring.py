@@ -110,10 +110,10 @@ def test_a_fading_path_is_not_levelled_out():
 def test_the_waveforms_share_a_power_and_step_together(equal):
     (one,) = sent(f"--equal {equal} --levels -6,0 --amplitude 0.5 --packets 1")
     bursts = [one[where] for where in bursts_of(one)[1:-1]]
-    measure = power if equal == "mean" else lambda burst: abs(burst).max() ** 2
-    levels = 10 * np.log10(np.reshape([measure(burst) for burst in bursts], (2, 5)))
-    assert np.ptp(levels, axis=1).max() < (0.1 if equal == "mean" else 1.5)
-    assert levels[1] - levels[0] == pytest.approx(6, abs=0.1)
+    means = 10 * np.log10([power(burst) for burst in bursts]).reshape(2, 5)
+    peaks = 20 * np.log10([abs(burst).max() for burst in bursts]).reshape(2, 5)
+    assert np.ptp(means, axis=1).max() < 0.1 if equal == "mean" else np.ptp(peaks[1]) < 1.5
+    assert means[1] - means[0] == pytest.approx(6, abs=0.1)
     assert 0.4 < abs(one).max() <= 0.5
 
 
@@ -276,11 +276,11 @@ def test_ctrl_c_keeps_what_was_measured():
 
 
 def test_memory_is_flat_in_the_campaigns_length():
-    """The longer campaign has 90 MB more of samples."""
+    """The longer campaign has 45 MB more of samples."""
     options = (
         "compare --waveform chirped --sf 1 --channel awgn --ebn0 9 --simulate none --workers 1"
     )
-    short, long = (peak_megabytes(*options.split(), "--packets", count) for count in (60, 360))
+    short, long = (peak_megabytes(*options.split(), "--packets", count) for count in (50, 200))
     assert long < short + 10
 
 

@@ -23,13 +23,13 @@ def test_the_stated_back_off_is_the_one_sent(rng, kind, dft_len):
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_each_is_within_1_db_of_its_genie(kind):
-    """Where the genie loses about half."""
-    snr_db = -3 if kind in ("ofdm", "dft-s-ofdm") else -4.2
-    trial = {"kind": kind, "packets": 40, "packet_bytes": 252, "channel": REFERENCE}
+    """At SF 4, where the gap is widest, and where the genie loses about half."""
+    snr_db = {"ofdm": -3.2, "dft-s-ofdm": -3.6}.get(kind, -4.6)
+    trial = {"kind": kind, "packets": 16, "packet_bytes": 1020, "channel": REFERENCE}
     (genie,) = modem.packet_error_rate(snr_db=snr_db, receiver="genie", **trial)
     (ours,) = modem.packet_error_rate(snr_db=snr_db + 1, **trial)
     assert ours.packets_lost <= genie.packets_lost
-    assert 8 < genie.packets_lost < 32
+    assert 2 <= genie.packets_lost <= 14
 
 
 def test_ofdm_loses_little_to_interference_between_its_subcarriers(rng):

@@ -69,7 +69,7 @@ class Bench:
         return f"uhd:type=soapy,{address}" if driver == "uhd" else f"soapy:{address}"
 
     def start(self, command, driver, *options, freq="2.4G", cold=False, **device):
-        """`chirpdft tx`, or one that receives; forked unless `cold`. `device` is for the loopback device."""
+        """`tx`, or a command that receives; forked unless `cold`. `device` is for the plug-in."""
         name = self.name(command, driver, **device)
         place = ["--to" if command == "tx" else "--from", name] + ["--freq", freq] * bool(freq)
         prefix = PREFIX if cold or FAULTS & device.keys() else self.prefix
