@@ -7,6 +7,7 @@ import re
 import signal
 import subprocess
 import time
+import types
 import zlib
 from pathlib import Path
 
@@ -18,6 +19,9 @@ from dense import gaussian
 from gnuradio import chirpdft
 from gnuradio.chirpdft import modem
 from gnuradio.chirpdft.cli.output import compare_report
+from gnuradio.chirpdft.compare import listening
+from gnuradio.chirpdft.compare.measurement import Measurement
+from gnuradio.chirpdft.compare.spool import Spool
 from scipy import special
 
 DATA = Path(__file__).parents[1] / "data"
@@ -94,6 +98,45 @@ def test_the_noise_already_there_is_allowed_for(rng):
         assert curve["received"]["ebn0_db"] == pytest.approx(8, abs=0.2)
         assert curve["refused_ebn0_db"] == [12]
     assert "refused Eb/N0 12 dB" in data["warnings"][0]
+
+
+def test_noise_that_would_fade_with_the_signal_refuses_a_point(rng):
+    """At 14 dB the capture's noise would be nearly all, and no fade would lower the SNR."""
+    clean = sent(f"{SHORT} --channel paper --fade-at receiver --packets 2")
+    variance = power(clean[0, bursts_of(clean[0])[1]]) / 10**1.5
+    data = measured(clean.ravel() + variance**0.5 * gaussian(rng, clean.size), "--ebn0 1,14")
+    assert [curve["refused_ebn0_db"] for curve in data["curves"]] == [[14], [14]]
+    assert float(re.search(r"only (\S+) dB", data["warnings"][0])[1]) == pytest.approx(2, abs=0.5)
+
+
+def test_a_raw_recording_lasts_as_long_as_at_the_senders_rate():
+    samples = sent(f"{SHORT} --samp-rate 2M --packets 1")
+    assert measured(samples)["capture"]["seconds"] == pytest.approx(samples.size / 2e6)
+
+
+def test_slow_measuring_is_no_timeout(monkeypatch):
+    clock, add = types.SimpleNamespace(monotonic=lambda: 0), Measurement.add
+
+    def slow_add(*args):
+        later = clock.monotonic() + 1000
+        clock.monotonic = lambda: later
+        add(*args)
+
+    monkeypatch.setattr(listening, "time", clock)
+    monkeypatch.setattr(Measurement, "add", slow_add)
+    rounds = np.pad(sent(f"{SHORT} --packets 2"), [(0, 0), (0, 600_000)])
+    assert measured(rounds, "--ebn0 6 --timeout 100")["ended_by"] == "complete"
+
+
+def test_waiting_rounds_keep_their_order_and_leave_no_file(tmp_path):
+    spool, taken = Spool(tmp_path), []
+    for index in range(1700):
+        spool.put(index)
+        if index % 3 == 0:
+            taken.append(spool.take())
+    assert not list(tmp_path.iterdir())
+    assert taken + [spool.take() for _ in range(len(spool))] == list(range(1700))
+    spool.close()
 
 
 def test_a_fading_path_is_not_levelled_out():

@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """`chirpdft compare` through the stock radio blocks."""
 
+import signal
+
 import air
 import numpy as np
 import pytest
@@ -46,3 +48,15 @@ def test_an_overflow_and_a_failure_keep_the_other_rounds(bench):
     assert data["capture"]["overflows"] == 1
     assert "the radio failed" in data["failure"]
     assert (bench.folder / "out/report.html").exists()
+
+
+def test_ctrl_c_measures_the_rounds_that_wait(bench):
+    """With one worker, none is measured while the radio runs."""
+    length = send(bench, "soapy")["samples"] // 12
+    path = bench.folder / "air"
+    path.write_bytes(path.read_bytes()[: 8 * (7 * length // 2)])
+    process = bench.start("compare", "soapy", *QUICK, "--record", "heard.cf32", cold=True, paced=1)
+    bench.await_size("heard.cf32", 2 * path.stat().st_size)
+    process.send_signal(signal.SIGINT)
+    data = bench.report(process, 130)
+    assert (data["rounds"]["measured"], data["ended_by"]) == (3, "interrupt")

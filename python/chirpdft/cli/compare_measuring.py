@@ -40,14 +40,15 @@ _SAVE_S = 2
 
 class _Source(NamedTuple):
     meter: SampleMeter
-    feed: Callable[[Listener, Callable[[], bool]], None]
+    #: Takes the `poll` and `carry_on` of `Listener.listen`.
+    feed: Callable[[Listener, Callable[[], bool], Callable[[], None]], None]
     radio: dict[str, Any] | None = None
 
 
 def _emulation(campaign: Campaign) -> _Source:
     rounds = Sender(Schedule(markers.describe(campaign))).rounds()
     meter = SampleMeter(campaign.samp_rate, None)
-    return _Source(meter, lambda listener, poll: listener.read(rounds, poll))
+    return _Source(meter, lambda listener, poll, _: listener.read(rounds, poll))
 
 
 def _recording(args: argparse.Namespace, rate: float, stack: contextlib.ExitStack) -> _Source:
@@ -57,7 +58,7 @@ def _recording(args: argparse.Namespace, rate: float, stack: contextlib.ExitStac
         rate = (reader.modem or {}).get("samp_rate", reader.rate)
     chunks = convert(reader.chunks(), reader.rate, rate, args.offset_hz)
     meter = SampleMeter(rate, reader.full_scale if rate == reader.rate else None)
-    return _Source(meter, lambda listener, poll: listener.read(chunks, poll))
+    return _Source(meter, lambda listener, poll, _: listener.read(chunks, poll))
 
 
 def _radio(
@@ -81,7 +82,7 @@ def _radio(
     )
     return _Source(
         SampleMeter(radio.samp_rate, 1.0),
-        lambda listener, poll: listener.listen(radio, writer, folder, poll),
+        lambda listener, poll, carry_on: listener.listen(radio, writer, folder, poll, carry_on),
         radio_options.settings(args.source, radio, args),
     )
 
@@ -102,8 +103,16 @@ def _measure(listener: Listener, source: _Source, gather: Callable[[], Json], fo
             saved_at = time.monotonic()
         return live.poll()
 
-    with Live(status) as live:
-        source.feed(listener, poll)
+    def carry_on() -> None:
+        stack.close()  # which wipes the status, before the note
+        stack.enter_context(live).interrupted = False
+        if waiting := locator.placed - listener.measurement.rounds:
+            note = f"measuring {waiting:,} waiting rounds; Ctrl-C again keeps only {JSON_FILE}"
+            print(f"chirpdft compare: {note}", file=sys.stderr)
+
+    with contextlib.ExitStack() as stack:
+        live: Live = stack.enter_context(Live(status))
+        source.feed(listener, poll, carry_on)
 
 
 def _simulate(choice: str, campaign: Campaign, data: Json, workers: Workers) -> bool:
@@ -176,5 +185,6 @@ def _why_nothing(listener: Listener) -> str:
         return "the campaign was heard, but no whole round of it"
     return (
         f"no campaign in {listener.meter.seconds:.3g} s of signal: it must come from "
-        "`compare --to`, at the same --samp-rate. `chirpdft tx` and `rx` diagnose a link"
+        f"`compare --to`, and --samp-rate, here {listener.meter.samp_rate / 1e6:g}M, must be the "
+        "sender's. `chirpdft tx` and `rx` diagnose a link"
     )

@@ -24,11 +24,19 @@ PAPR_STEP_DB, _PAPR_BINS = 0.1, 280
 _PAPR_SHARE = 1e-3
 #: A capture that is this much too noisy for a point still serves.
 _TOLERANCE_DB = 0.1
+#: Fading applied to a capture fades its noise too, which flatters the fades. This far below a
+#: point's noise, that is worth at most 0.2 dB.
+_FADED_NOISE_MARGIN_DB = 13
 _LEAST_DB = -200
 
 
 def decibels(ratio: float) -> float:
     return 10 * math.log10(max(ratio, 10 ** (_LEAST_DB / 10)))
+
+
+def noise_margin_db(campaign: Campaign) -> float:
+    """How far the capture's own Eb/N0 must be above a point's."""
+    return _FADED_NOISE_MARGIN_DB if campaign.channel and campaign.fade_at == "receiver" else 0
 
 
 class Curve:
@@ -73,7 +81,7 @@ class Curve:
         most_db = decibels(energy / noise) if noise else None
         points, refused = [], []
         for index, level in enumerate(self._ebn0_db):
-            if most_db is not None and level > most_db + _TOLERANCE_DB:
+            if most_db is not None and level + noise_margin_db(campaign) > most_db + _TOLERANCE_DB:
                 refused.append(level)
                 continue
             total_noise = noise + self._added[0, index] / max(1, self._bursts)

@@ -3,7 +3,7 @@
 
 from __future__ import annotations
 
-import tempfile
+import contextlib
 import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
@@ -47,6 +47,8 @@ class Listener:
         try:
             for chunk in read_ahead(chunks):
                 self._measure(self._hear(chunk))
+                if len(chunk):  # the time spent measuring was no silence
+                    self._heard_at = time.monotonic()
                 if self._has_ended():
                     break
         except (OSError, RuntimeError, ValueError) as error:
@@ -54,12 +56,19 @@ class Listener:
         self._finish(self.locator.push(_PAUSE))
 
     def listen(
-        self, radio: Radio, writer: Writer | None, folder: Path, poll: Callable[[], bool]
+        self,
+        radio: Radio,
+        writer: Writer | None,
+        folder: Path,
+        poll: Callable[[], bool],
+        carry_on: Callable[[], None],
     ) -> None:
-        """Rounds are found as they come, and wait in `folder` to be measured."""
+        """Rounds are found as they come, and wait in `folder` to be measured.
+
+        An interrupt stops only the radio. `carry_on` must then make `poll` wait for another.
+        """
         self._poll = poll
-        with tempfile.TemporaryDirectory(prefix="waiting-", dir=folder) as private:
-            spool = Spool(Path(private))
+        with contextlib.closing(Spool(folder)) as spool:
 
             def hear(samples: Complex) -> None:
                 for heard in self._hear(samples) if len(samples) else ():
@@ -78,6 +87,11 @@ class Listener:
             graph.connect(radio.block, monitor, blocks.null_sink(gr.sizeof_gr_complex))
             try:
                 radio.run(graph, monitor, [monitor], has_ended)
+                if self.ended_by == "interrupt":
+                    for heard in self.locator.push(_PAUSE):
+                        spool.put(heard)
+                    self.locator.ended_by, self.ended_by = "interrupt", None
+                    carry_on()
             except (OSError, RuntimeError, ValueError) as error:
                 self._fail(error)
 

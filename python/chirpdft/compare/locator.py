@@ -58,6 +58,7 @@ class Locator:
         #: The index of the first round heard, and the rounds since then: placed, and cut.
         self.first_round = self.placed = self.cut = 0
         #: "complete", "packets", or "restart" if the sender began again or began another campaign.
+        #: A listener may set a reason of its own, which ends the search.
         self.ended_by: str | None = None
         self._most_rounds = most_rounds
         self._receiver = Receiver()

@@ -12,7 +12,7 @@ from .. import __version__
 from ..waveform import TITLES
 from . import HEADER
 from .campaign import Campaign
-from .curve import Json
+from .curve import Json, noise_margin_db
 from .listening import Listener
 
 #: The error rates at which curves are compared.
@@ -29,6 +29,8 @@ def gather(listener: Listener, source: str | None, radio: dict[str, Any] | None)
         curve |= {"label": _label(curve, curves), "crossings": crossings(curve["points"])}
     reached = locator.first_round + locator.placed + locator.cut
     planned = campaign.packets if campaign and locator.ended_by != "complete" else 0
+    # A raw file states no rate, and may have been read at another than the campaign's.
+    stretch = listener.meter.samp_rate / campaign.samp_rate if campaign and not radio else 1
     data = {
         **HEADER,
         "version": __version__,
@@ -44,7 +46,7 @@ def gather(listener: Listener, source: str | None, radio: dict[str, Any] | None)
             "not_reached": max(0, planned - reached) + locator.placed - measured,
         },
         "capture": {
-            "seconds": listener.meter.seconds,
+            "seconds": listener.meter.seconds * stretch,
             "level_dbfs": listener.meter.level_dbfs,
             "clipped": listener.meter.clipped,
             "overflows": listener.meter.overflows,
@@ -83,6 +85,7 @@ def _warnings(data: Json, campaign: Campaign | None) -> Iterator[str]:
     curves, rounds, capture = data["curves"], data["rounds"], data["capture"]
     if refused := sorted({level for curve in curves for level in curve["refused_ebn0_db"]}):
         most = min(curve["received"]["ebn0_db"] for curve in curves)
+        most -= noise_margin_db(campaign) if campaign else 0
         yield (
             f"refused Eb/N0 {', '.join(f'{level:g}' for level in refused)} dB: the capture's own "
             f"noise allows the weakest curve only {most:.1f} dB"
