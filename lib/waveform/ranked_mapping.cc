@@ -44,7 +44,7 @@ float ranked_mapper::map(const constellation& points, const cfloat* estimates,
             return extrinsic_symbols(points, &d_estimates[first], &d_variances[first],
                                      &d_priors[first * bits], &d_means[first], size);
         };
-        float variance = rank + 1 < ranks ? map_rank() : 1;
+        float variance = rank + 1 < most_ranks ? map_rank() : 1;
         if (variance >= 1) {
             std::fill_n(&d_variances[first], size, unheard_variance);
             variance = map_rank();

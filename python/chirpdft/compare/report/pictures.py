@@ -70,6 +70,9 @@ def _error_rates(axes: Any, curves: list[Json], keys: tuple[str, str, str], idea
             simulated = True
     if simulated:
         axes.plot([], [], color="black", linestyle="--", linewidth=0.9, label=ideal)
+    if any(point[rate] == 0 for curve in curves for point in curve["points"]):
+        arrow = {"marker": r"$\downarrow$", "markersize": 10, "linestyle": ""}
+        axes.plot([], [], color="black", label="None seen: the 95% limit", **arrow)
     if not any(curve["points"] for curve in curves):
         note = "The capture is too noisy for every point"
         axes.text(0.5, 0.5, note, ha="center", transform=axes.transAxes)
