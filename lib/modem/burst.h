@@ -2,7 +2,8 @@
 #pragma once
 
 #include "modem/frame/header.h"
-#include "support/numeric.h"
+#include "modem/neighbours/antenna_mix.h"
+#include "modem/neighbours/carrier_filter.h"
 
 namespace gr::chirpdft
 {
@@ -24,14 +25,20 @@ struct burst_info {
     /// The chips' signal power over that of the whole burst at the input. At one sample a chip the
     /// pulse's roll-off folds onto itself, and adds or cancels by the timing.
     float power_share = 1;
+    /// From the antennas to the rows of chips, after the gain.
+    antenna_mix mix;
+
+    // What was removed.
+    /// The mean share of the band, and the strongest carrier.
+    notch notched;
+    /// The share of the chips that lay under pulses.
+    float blanked = 0;
+    /// Other bursts that were known to overlap it.
+    int overlaps = 0;
 };
 
-/// Received chips, a row for each antenna.
-using antenna_chips = std::vector<std::vector<cfloat>>;
-
 /// All of a burst that follows its preamble, at one sample a chip, corrected in frequency and
-/// clock. Every path lies within the first numerology::taps() delays. The synchroniser fills one
-/// antenna; the decoder combines any number.
+/// clock. Every path lies within the first numerology::taps() delays. Chips under a pulse are 0.
 struct burst : burst_info {
     antenna_chips chips = antenna_chips(1);
 };

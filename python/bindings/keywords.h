@@ -123,6 +123,7 @@ void for_fields(packet_rx_config& c, Visit&& visit)
     visit("passes", c.passes);
     visit("detector", c.detector);
     visit("users", c.users);
+    visit("antennas", c.antennas);
 }
 
 template <typename T>

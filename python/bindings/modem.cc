@@ -52,7 +52,8 @@ void bind_modem(py::module_& m)
     bind_configured<packet_rx, modem_config, packet_rx_config>(m, "packet_rx", "Samples to PDUs.")
         .def("detected", &packet_rx::detected)
         .def("header_ok", &packet_rx::header_ok)
-        .def("packets_ok", &packet_rx::packets_ok);
+        .def("packets_ok", &packet_rx::packets_ok)
+        .def("shed", &packet_rx::shed);
     with_sender_methods(bind_configured<stream_tx, modem_config, packet_tx_config, stream_config>(
         m, "stream_tx", "Bytes to bursts."));
     bind_configured<stream_rx, modem_config, packet_rx_config>(m, "stream_rx", "Samples to bytes.")

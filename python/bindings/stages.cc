@@ -21,6 +21,14 @@ array_of<T> copy_of(const T* values, size_t count)
     return array_of<T>(count, values);
 }
 
+array_of<cfloat> copy_of(const antenna_chips& rows)
+{
+    array_of<cfloat> all({rows.size(), rows[0].size()});
+    for (size_t row = 0; row < rows.size(); ++row)
+        std::copy(rows[row].begin(), rows[row].end(), all.mutable_data(row));
+    return all;
+}
+
 /// (taps, chips), the noise variance, and the estimate's error variance.
 py::tuple as_arrays(const channel_estimate& channel, int chips)
 {
@@ -200,6 +208,7 @@ public:
     receiver_kernel(const modem_config& modem, const packet_rx_config& config)
         : d_modem(modem), d_config(config), d_sizes(modem), d_decoder(d_sizes, config)
     {
+        burst_finder::checked_antennas(config.antennas);
     }
 
     /// For each burst: its frame, what synchronisation found, and its chips.
@@ -207,10 +216,16 @@ public:
     {
         constexpr py::ssize_t piece = 1 << 16;
         burst_finder finder(d_sizes, d_config);
+        require(samples.ndim() == 2 && samples.shape(0) == d_config.antennas,
+                "samples must have a row for each of {} antennas", d_config.antennas);
+        const py::ssize_t length = samples.shape(1);
         py::list bursts;
-        for (py::ssize_t done = 0; done < samples.size(); done += piece) {
-            finder.push(samples.data() + done, std::min(piece, samples.size() - done));
-            if (done + piece >= samples.size())
+        for (py::ssize_t done = 0; done < length; done += piece) {
+            const cfloat* rows[max_rx_antennas];
+            for (int antenna = 0; antenna < d_config.antennas; ++antenna)
+                rows[antenna] = samples.data(antenna) + done;
+            finder.push(rows, std::min(piece, length - done));
+            if (done + piece >= length)
                 finder.close();
             while (const burst* found = next_unlocked(finder))
                 bursts.append(py::make_tuple(
@@ -220,7 +235,7 @@ public:
                              py::arg("gain") = found->gain, py::arg("noise_var") = found->noise_var,
                              py::arg("phase_noise") = found->phase_noise,
                              py::arg("power_share") = found->power_share),
-                    copy_of(found->chips[0].data(), found->chips[0].size())));
+                    copy_of(found->chips)));
             if (PyErr_CheckSignals() != 0)
                 throw py::error_already_set();
         }

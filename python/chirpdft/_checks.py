@@ -49,6 +49,17 @@ def as_rows(name: str, value: ArrayLike, length: int, meaning: str, ndim: int = 
     return array if regular and array.strides[-1] == array.itemsize else array.copy()
 
 
+def as_antenna_rows(name: str, value: ArrayLike, antennas: int) -> Complex:
+    """(antennas, n). One antenna needs no axis of its own."""
+    array = as_array(name, value, np.complex64, 1)
+    if array.shape[:-1] != (antennas,) and (array.ndim, antennas) != (1, 1):
+        wanted = "have one axis" if antennas == 1 else f"be ({antennas}, n)"
+        raise ValueError(
+            f"{name} has shape {array.shape}: with antennas={antennas} it must {wanted}"
+        )
+    return np.atleast_2d(array)
+
+
 def as_variances(name: str, value: ArrayLike) -> Real:
     array = as_array(name, value, np.float32)
     if not (np.isfinite(array) & (array >= 0)).all():

@@ -116,8 +116,9 @@ class trial
 public:
     explicit trial(unsigned seed)
         : d_name("seed " + std::to_string(seed) + ": "), d_roll(seed),
-          d_sizes(any_numerology(d_roll)), d_config(any_receiver()), d_finder(d_sizes, d_config),
-          d_decoder(d_sizes, d_config)
+          d_sizes(any_numerology(d_roll)), d_config(any_receiver()),
+          d_finder(d_sizes, d_config, receiver::is_crowded(d_config)),
+          d_receiver(d_sizes, d_config, d_finder)
     {
     }
 
@@ -132,7 +133,11 @@ public:
         signal samples;
         for (size_t bursts = 1 + d_roll.below(3); bursts > 0; --bursts) {
             const signal next = any_burst();
-            samples.insert(samples.end(), next.begin(), next.end());
+            const size_t overlap = d_roll.below(2) ? 0 : d_roll.below(samples.size() + 1),
+                         first = samples.size() - overlap;
+            samples.resize(std::max(samples.size(), first + next.size()));
+            std::transform(next.begin(), next.end(), &samples[first], &samples[first],
+                           std::plus<>());
         }
         for (size_t faults = d_roll.below(6); faults > 0; --faults)
             damage(d_roll, samples);
@@ -153,6 +158,7 @@ private:
         config.passes = d_roll.one_of({1, 4, 16});
         config.detector = d_roll.one_of({"lmmse", "lmmse", "lmmse", "ep"});
         config.users = d_roll.one_of({1, 1, 3});
+        config.antennas = d_roll.one_of({1, 1, 2});
         if (d_roll.below(2))
             config.max_doppler = d_roll.one_of({0.0, 0.3}) * d_sizes.symbol_rate();
         return config;
@@ -211,30 +217,35 @@ private:
     /// One whole stream, in pieces. Returns its good payloads.
     std::set<bytes> receive(const signal& samples)
     {
+        // The second antenna is dead, or hears the same, or hears it a sample later.
+        signal second(samples.size());
+        if (const size_t kind = d_roll.below(3); kind > 0 && !samples.empty())
+            std::copy(samples.begin(), samples.end() - (kind - 1), second.begin() + (kind - 1));
         std::set<bytes> delivered;
         for (size_t done = 0; done < samples.size();) {
             const size_t piece = d_roll.one_of({1, 100, 4096, 100'000});
             const size_t count = std::min(piece, samples.size() - done);
-            d_finder.push(&samples[done], count);
+            const cfloat* rows[] = {&samples[done], &second[done]};
+            d_finder.push(rows, count);
             if ((done += count) == samples.size())
                 d_finder.close();
-            while (const burst* found = receive_next(d_finder, d_decoder))
+            while (const delivery* found = d_receiver.next(true))
                 inspect(*found, delivered);
         }
         return delivered;
     }
 
-    void inspect(const burst& found, std::set<bytes>& delivered)
+    void inspect(const delivery& found, std::set<bytes>& delivered)
     {
-        const packet& decoded = d_decoder.decoded();
-        const reception& quality = d_decoder.quality();
+        const packet& decoded = found.decoded;
+        const reception& quality = found.quality;
         for (const auto& [name, value] : {std::pair{"snr_db", quality.snr_db},
                                           {"freq_offset", quality.freq_offset},
                                           {"doppler_spread", quality.doppler_spread},
                                           {"evm", quality.evm},
                                           {"linewidth", quality.linewidth},
-                                          {"gain", found.gain},
-                                          {"noise_var", found.noise_var}})
+                                          {"gain", found.info.gain},
+                                          {"noise_var", found.info.noise_var}})
             check(std::isfinite(value), d_name + name + " is finite");
         if (!decoded.crc_ok)
             return;
@@ -248,7 +259,7 @@ private:
     numerology d_sizes;
     packet_rx_config d_config;
     burst_finder d_finder;
-    burst_decoder d_decoder;
+    receiver d_receiver;
     std::set<bytes> d_sent;
 };
 

@@ -162,11 +162,12 @@ void modem(const char* coding)
     burst_finder finder(sizes, {});
     burst last;
     check_steady("burst_finder", [&] {
-        finder.push(samples.data(), samples.size());
+        const cfloat* row = samples.data();
+        finder.push(&row, samples.size());
         while (const burst* found = finder.next())
             last = *found;
     });
-    check(finder.header_ok >= 5, "burst_finder finds the bursts");
+    check(finder.headers.header_ok >= 5, "burst_finder finds the bursts");
 
     burst spoilt = last; // it takes the further passes
     std::vector<cfloat>& chips = spoilt.chips[0];

@@ -65,8 +65,11 @@ struct packet_rx_config {
     int passes = 12;
     /// For the payload: "lmmse", "ep", "psp" or "ml", as in detector_config.
     std::string detector = "lmmse";
-    /// It takes version 2 bursts from users 0 to this less 1; at most 16.
+    /// It takes version 2 bursts from users 0 to this less 1; at most 16. Above 1, packet_rx also
+    /// separates bursts that overlap.
     int users = 1;
+    /// 1 to 4, each with an input of its own. Their samples must be simultaneous.
+    int antennas = 1;
 };
 
 } // namespace gr::chirpdft

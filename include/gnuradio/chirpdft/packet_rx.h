@@ -8,9 +8,9 @@
 namespace gr::chirpdft
 {
 
-/// Samples in. Message ports out: "pdus" for payloads whose CRC holds and "failed" for the others;
-/// and, for both, "symbols" (the equalised payload), "channel" (the estimated taps) and "bursts"
-/// (all of those in one PDU).
+/// Samples in, on an input for each antenna. Message ports out: "pdus" for payloads whose CRC holds
+/// and "failed" for the others; and, for both, "symbols" (the equalised payload), "channel" (the
+/// estimated taps) and "bursts" (all of those in one PDU).
 class packet_rx : virtual public gr::block
 {
 public:
@@ -21,6 +21,8 @@ public:
     virtual std::uint64_t detected() const = 0;
     virtual std::uint64_t header_ok() const = 0;
     virtual std::uint64_t packets_ok() const = 0;
+    /// Preambles and bursts that were passed over, to keep the work and the memory bounded.
+    virtual std::uint64_t shed() const = 0;
 };
 
 /// The first stage of packet_rx. Samples in; out, each burst's header and payload symbols, with

@@ -2,6 +2,7 @@
 #include "blocks/modem/finding_block.h"
 #include "blocks/modem/messages.h"
 #include "modem/decoding/burst_decoder.h"
+#include "support/require.h"
 
 #include <gnuradio/chirpdft/packet_rx.h>
 
@@ -18,23 +19,21 @@ public:
                     gr::io_signature::make(1, 1, sizeof(cfloat))),
           finding_block(modem, config)
     {
+        require(config.antennas == 1, "antennas is {}: the stage blocks take 1", config.antennas);
         burst_decoder{d_sizes,
                       config}; // unused here, but it checks the config that the stages share
     }
 
-    std::uint64_t detected() const override { return d_finder.detected; }
-    std::uint64_t header_ok() const override { return d_finder.header_ok; }
+    std::uint64_t detected() const override { return d_finder.headers.detected; }
+    std::uint64_t header_ok() const override { return d_finder.headers.header_ok; }
 
-    void forecast(int, gr_vector_int& required) override
-    {
-        required[0] = d_burst ? 0 : items_needed();
-    }
+    void forecast(int, gr_vector_int& required) override { ask_for_input(required, !d_burst); }
 
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
         if (!d_burst) {
-            take(in[0], available[0]);
+            take(in, available);
             d_burst = d_finder.next();
         }
         if (!d_burst)

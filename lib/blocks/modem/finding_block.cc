@@ -7,32 +7,49 @@
 namespace gr::chirpdft
 {
 
-finding_block::finding_block(const modem_config& modem, const packet_rx_config& config)
-    : d_sizes(modem), d_finder(d_sizes, config)
+finding_block::finding_block(const modem_config& modem, const packet_rx_config& config,
+                             bool crowded)
+    : d_sizes(modem), d_finder(d_sizes, config, crowded)
 {
     set_tag_propagation_policy(TPP_DONT);
 }
 
 std::uint64_t finding_block::nitems_read_so_far() const { return detail()->nitems_read(0); }
 
-int finding_block::items_needed() const { return input_has_ended(*this) ? 1 : 1 + items_held(); }
-
-bool finding_block::take(const void* input, int available)
+gr::io_signature::sptr finding_block::inputs_for(const packet_rx_config& config)
 {
+    const int antennas = burst_finder::checked_antennas(config.antennas);
+    return gr::io_signature::make(antennas, antennas, sizeof(cfloat));
+}
+
+void finding_block::ask_for_input(gr_vector_int& required, bool wanted) const
+{
+    for (size_t input = 0; input < required.size(); ++input)
+        required[input] = !wanted ? 0 : input_has_ended(*this, input) ? 1 : 1 + items_held();
+}
+
+bool finding_block::take(const gr_vector_const_void_star& inputs, const gr_vector_int& items)
+{
+    const int available = *std::min_element(items.begin(), items.end());
     const std::uint64_t first = nitems_read(0);
     const int held = std::min(items_held(), available);
     note_times(first + held, first + available);
-    d_finder.push(static_cast<const cfloat*>(input) + held, available - held);
+    const cfloat* samples[max_rx_antennas];
+    bool last = false;
+    for (size_t input = 0; input < inputs.size(); ++input) {
+        samples[input] = static_cast<const cfloat*>(inputs[input]) + held;
+        last |= is_last_input(*this, available, input);
+    }
+    d_finder.push(samples, available - held);
     d_samples += available - held;
 
-    const bool last = is_last_input(*this, available);
     if (last) {
         d_finder.close();
         d_held.reset();
-        consume(0, available);
+        consume_each(available);
     } else if (available > 0) {
         d_held = first + available - 1;
-        consume(0, available - 1);
+        consume_each(available - 1);
     }
     return last;
 }

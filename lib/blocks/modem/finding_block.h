@@ -18,13 +18,16 @@ namespace gr::chirpdft
 class finding_block : virtual public gr::block
 {
 protected:
-    finding_block(const modem_config& modem, const packet_rx_config& config);
+    finding_block(const modem_config& modem, const packet_rx_config& config, bool crowded = false);
+
+    /// One for each antenna.
+    static gr::io_signature::sptr inputs_for(const packet_rx_config& config);
 
     /// For forecast().
-    int items_needed() const;
+    void ask_for_input(gr_vector_int& required, bool wanted = true) const;
 
-    /// Reads and consumes the input. True if that was the last of it.
-    bool take(const void* input, int available);
+    /// Reads and consumes the input. True if that was the last of it, at any antenna.
+    bool take(const gr_vector_const_void_star& inputs, const gr_vector_int& items);
 
     /// A burst's metadata, with its time if the input has rx_time tags.
     pmt::pmt_t metadata_of(const burst_info& info) const;

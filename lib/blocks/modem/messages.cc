@@ -24,6 +24,19 @@ pmt::pmt_t with_quality(pmt::pmt_t metadata, const reception& quality)
     return pmt::dict_add(metadata, pmt::mp("freq_offset"), pmt::from_double(quality.freq_offset));
 }
 
+pmt::pmt_t with_removed(pmt::pmt_t metadata, const numerology& sizes, const burst_info& info)
+{
+    if (info.notched.share > 0) {
+        metadata = with_entry(metadata, "notched", pmt::from_double(info.notched.share));
+        metadata = with_entry(metadata, "carrier_freq",
+                              pmt::from_double(info.notched.frequency * sizes.chip_rate()));
+    }
+    if (info.blanked > 0)
+        metadata = with_entry(metadata, "blanked", pmt::from_double(info.blanked));
+    return info.overlaps > 0 ? with_entry(metadata, "overlaps", pmt::from_long(info.overlaps))
+                             : metadata;
+}
+
 pmt::pmt_t as_burst_tag(pmt::pmt_t metadata, const burst_info& info)
 {
     metadata = with_entry(metadata, "freq_offset", pmt::from_double(info.freq_offset));

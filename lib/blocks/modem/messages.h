@@ -24,6 +24,9 @@ pmt::pmt_t describe(const numerology& sizes, const burst_info& info);
 
 pmt::pmt_t with_quality(pmt::pmt_t metadata, const reception& quality);
 
+/// Adds an entry for each kind of neighbour that the burst met.
+pmt::pmt_t with_removed(pmt::pmt_t metadata, const numerology& sizes, const burst_info& info);
+
 /// Adds what the next stage needs; read_burst_tag() is its inverse, and is empty if malformed.
 pmt::pmt_t as_burst_tag(pmt::pmt_t metadata, const burst_info& info);
 std::optional<burst_info> read_burst_tag(const numerology& sizes, const pmt::pmt_t& tag);

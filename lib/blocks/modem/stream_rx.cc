@@ -13,27 +13,24 @@ class stream_rx_impl final : public stream_rx, public finding_block
 {
 public:
     stream_rx_impl(const modem_config& modem, const packet_rx_config& config)
-        : gr::block("stream_rx", gr::io_signature::make(1, 1, sizeof(cfloat)),
+        : gr::block("stream_rx", inputs_for(config),
                     gr::io_signature::make(1, 1, sizeof(std::uint8_t))),
           finding_block(modem, config), d_decoder(d_sizes, config)
     {
     }
 
-    std::uint64_t detected() const override { return d_finder.detected; }
-    std::uint64_t header_ok() const override { return d_finder.header_ok; }
+    std::uint64_t detected() const override { return d_finder.headers.detected; }
+    std::uint64_t header_ok() const override { return d_finder.headers.header_ok; }
     std::uint64_t packets_ok() const override { return d_packets_ok; }
     std::uint64_t packets_lost() const override { return d_packets_lost; }
 
-    void forecast(int, gr_vector_int& required) override
-    {
-        required[0] = d_packet ? 0 : items_needed();
-    }
+    void forecast(int, gr_vector_int& required) override { ask_for_input(required, !d_packet); }
 
     int general_work(int room, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
         if (!d_packet) {
-            take(in[0], available[0]);
+            take(in, available);
             find_next_packet();
         }
         if (!d_packet)

@@ -38,14 +38,35 @@ burst_decoder::burst_decoder(const numerology& sizes, int passes, receiver_stage
 
 int burst_decoder::checked_passes(int passes) { return require_range("passes", passes, 1, 16); }
 
-const packet& burst_decoder::decode(const burst& found)
+const packet& burst_decoder::decode(const burst& found, const company& others)
 {
     const flush_denormals fast;
     const frame plan(d_sizes, found.header);
     begin(plan, found);
-    d_loop.decode(d_passes, d_packet.bytes, [this] { return d_packet.check(); });
+    if (others.overlapped)
+        d_loop.expect_neighbours();
+    d_loop.decode(others.most_passes > 0 ? std::min(others.most_passes, d_passes) : d_passes,
+                  d_packet.bytes, [this] { return d_packet.check(); });
     finish(plan, found);
     return d_packet;
+}
+
+void burst_decoder::deliver(const burst_info& found, bool with_details, delivery& out) const
+{
+    out.info = found;
+    out.decoded = d_packet;
+    out.quality = d_quality;
+    out.symbols.clear();
+    out.taps.clear();
+    if (!with_details)
+        return;
+    const frame plan(d_sizes, found.header);
+    out.symbols = data_symbols();
+    out.taps.resize(static_cast<size_t>(plan.symbols()) * d_sizes.taps());
+    for (int symbol = 0; symbol < plan.symbols(); ++symbol)
+        channel().gains_at(plan.symbol_middle(symbol), &out.taps[symbol * d_sizes.taps()]);
+    for (cfloat& gain : out.taps)
+        gain /= found.gain * found.mix.first_gain();
 }
 
 void burst_decoder::track_channel(const burst& found)
@@ -70,8 +91,8 @@ void burst_decoder::finish(const frame& plan, const burst& found)
 {
     const soft_values& estimates = d_loop.estimates();
     const std::vector<cfloat>& decisions = d_loop.decisions();
-    d_quality =
-        assess(plan, found, channel(), error_vector_magnitude(estimates.mean.data(), decisions));
+    d_quality = assess(plan, found, d_loop.antennas(),
+                       error_vector_magnitude(estimates.mean.data(), decisions));
     const size_t row = plan.payload().dft_len, last = decisions.size() - row;
     d_ends_in_place =
         agree(&estimates.mean[last], &estimates.variance[last], &decisions[last], row);

@@ -8,6 +8,23 @@
 namespace gr::chirpdft
 {
 
+/// All that is reported of one burst.
+struct delivery {
+    burst_info info;
+    packet decoded;
+    reception quality;
+    /// If asked for: the equalised data symbols, and the first antenna's taps in the middle of each
+    /// symbol, at the level of the input.
+    std::vector<cfloat> symbols, taps;
+};
+
+/// What is known of a burst's neighbours.
+struct company {
+    bool overlapped = false;
+    /// Fewer passes than usual, unless it is 0.
+    int most_passes = 0;
+};
+
 /// A synchronised burst to its payload. It keeps nothing from one burst to the next, so bursts may
 /// come in any order, and several decoders may share them.
 class burst_decoder
@@ -19,7 +36,12 @@ public:
     static int checked_passes(int passes);
 
     /// The result is valid until the next call, as are those below.
-    const packet& decode(const burst& found);
+    const packet& decode(const burst& found, const company& others = {});
+
+    /// After decode().
+    void deliver(const burst_info& found, bool with_details, delivery& out) const;
+    /// After decode(): every chip sent, as far as it is known. Returns the data's mean variance.
+    float recall(soft_chips& sent) { return d_loop.recall(d_packet.header, d_packet.crc_ok, sent); }
 
     /// Instead of decode(): finds only channel() and quality(), for an equaliser further on.
     void track_channel(const burst& found);

@@ -9,6 +9,8 @@
 #include "waveform/cyclic.h"
 #include "waveform/kinds.h"
 
+#include <volk/volk.h>
+
 #include <numeric>
 
 namespace gr::chirpdft
@@ -129,9 +131,25 @@ private:
                 const float level = std::sqrt(disturbance(antennas[0]) / disturbance(antenna));
                 scale(samples, length, level / std::sqrt(static_cast<float>(sf)));
                 scale(gains, length * taps.count, level);
+                if (antenna.extra_noise)
+                    weigh(antenna, body, length, taps, samples, gains);
                 samples += length;
                 gains += length * taps.count;
             }
+    }
+
+    /// Scales each chip and its taps so that its noise is the antenna's usual.
+    void weigh(const branch& antenna, int body, int length, const span& taps, cfloat* samples,
+               cfloat* gains)
+    {
+        d_weights.resize(length);
+        copy_cyclic(antenna.extra_noise + body, length, taps.first, length, d_weights.data());
+        const float usual = disturbance(antenna);
+        for (float& weight : d_weights)
+            weight = std::sqrt(usual / (usual + weight));
+        volk_32fc_32f_multiply_32fc(samples, samples, d_weights.data(), length);
+        for (cfloat* row = gains; row < gains + taps.count * length; row += length)
+            volk_32fc_32f_multiply_32fc(row, row, d_weights.data(), length);
     }
 
     static void scale(cfloat* values, int count, float factor)
@@ -161,6 +179,7 @@ private:
     const std::string d_name;
     cache<key, detector> d_detectors;
     std::vector<cfloat> d_samples, d_taps;
+    std::vector<float> d_weights;
 };
 
 } // namespace

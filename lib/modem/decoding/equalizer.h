@@ -11,6 +11,8 @@ namespace gr::chirpdft
 struct branch {
     const cfloat* chips;
     const channel_estimate* channel;
+    /// What neighbours add to each chip's noise; null for nothing.
+    const float* extra_noise = nullptr;
 };
 
 /// The stage that finds a section's data symbols, soft in and soft out.

@@ -31,10 +31,15 @@ header_decoder::header_decoder(const numerology& sizes, const packet_rx_config& 
 
 int header_decoder::chips_needed() const { return d_plan.pilots().chips(d_plan.header().symbols); }
 
-std::optional<frame_header> header_decoder::decode(const cfloat* chips, float noise_var, int passes)
+std::optional<frame_header> header_decoder::decode(const antenna_chips& chips, float noise_var,
+                                                   int passes)
 {
-    d_chips.assign(1, chips);
-    const float power = energy_of(chips, chips_needed()) / chips_needed();
+    d_chips.clear();
+    float power = 0;
+    for (const std::vector<cfloat>& branch : chips) {
+        d_chips.push_back(&branch[d_plan.sizes().preamble_len()]);
+        power = std::max(power, energy_of(d_chips.back(), chips_needed()) / chips_needed());
+    }
     d_loop.begin_header(d_plan, d_chips, std::max(noise_var, power / enough_snr));
     const bool good = d_loop.decode(passes, d_packed, [this] {
         d_header = frame_header::parse(d_packed, d_expected);

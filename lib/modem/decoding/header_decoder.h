@@ -17,8 +17,10 @@ public:
     /// The chips after the preamble that decode() reads.
     int chips_needed() const;
 
-    /// `chips` points to chip 0, and the preamble lies before it.
-    std::optional<frame_header> decode(const cfloat* chips, float noise_var, int passes);
+    const frame_header& expected() const { return d_expected; }
+
+    /// `chips` starts with the preamble.
+    std::optional<frame_header> decode(const antenna_chips& chips, float noise_var, int passes);
 
 private:
     frame_header d_expected;

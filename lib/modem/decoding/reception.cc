@@ -6,25 +6,28 @@
 namespace gr::chirpdft
 {
 
-reception assess(const frame& plan, const burst_info& info, const channel_estimate& channel,
+reception assess(const frame& plan, const burst_info& info, const std::vector<branch>& antennas,
                  double evm)
 {
     // A tap h with Doppler shift f has the slope h' = j 2 pi f h. So Im(conj(h) h') and |h'|^2,
     // over |h|^2, give the first two moments of the Doppler spectrum.
     constexpr int baseline = 8;
-    double power = 1e-30, rotation = 0, speed = 0;
-    for (int symbol = 0; symbol < plan.symbols(); ++symbol) {
-        cfloat before[max_equalizer_taps], after[max_equalizer_taps];
-        channel.gains_at(plan.symbol_middle(symbol) - baseline / 2, before);
-        channel.gains_at(plan.symbol_middle(symbol) + baseline / 2, after);
-        for (int l = 0; l < channel.taps(); ++l) {
-            power += std::norm(after[l]);
-            rotation += (std::conj(before[l]) * after[l]).imag();
-            speed += std::norm(after[l] - before[l]);
+    double power = 1e-30, rotation = 0, speed = 0, missed = 0;
+    for (const branch& antenna : antennas)
+        for (int symbol = 0; symbol < plan.symbols(); ++symbol) {
+            const channel_estimate& channel = *antenna.channel;
+            missed += channel.error_var();
+            cfloat before[max_equalizer_taps], after[max_equalizer_taps];
+            channel.gains_at(plan.symbol_middle(symbol) - baseline / 2, before);
+            channel.gains_at(plan.symbol_middle(symbol) + baseline / 2, after);
+            for (int l = 0; l < channel.taps(); ++l) {
+                power += std::norm(after[l]);
+                rotation += (std::conj(before[l]) * after[l]).imag();
+                speed += std::norm(after[l] - before[l]);
+            }
         }
-    }
     const double hertz = plan.sizes().chip_rate() / (2 * pi * baseline), mean = rotation / power;
-    const double signal = power / plan.symbols() + channel.error_var(); // what the estimate misses
+    const double signal = (power + missed) / plan.symbols();
     const reception quality{10 * std::log10(signal / info.power_share / (info.noise_var + 1e-30)),
                             info.freq_offset + mean * hertz,
                             std::sqrt(std::max(0.0, speed / power - mean * mean)) * hertz, evm,

@@ -2,15 +2,14 @@
 #pragma once
 
 #include "modem/burst.h"
-#include "modem/estimation/estimator.h"
-#include "modem/frame/frame.h"
+#include "modem/decoding/equalizer.h"
 
 namespace gr::chirpdft
 {
 
 /// How well a burst was received. Every figure is finite.
 struct reception {
-    /// A chip's mean received power over its noise.
+    /// A chip's mean received power over its noise, summed over the branches.
     double snr_db = 0;
     /// Hz. The mean Doppler shift, weighted by power, counts as offset.
     double freq_offset = 0;
@@ -22,7 +21,7 @@ struct reception {
     double linewidth = 0;
 };
 
-reception assess(const frame& plan, const burst_info& info, const channel_estimate& channel,
+reception assess(const frame& plan, const burst_info& info, const std::vector<branch>& antennas,
                  double evm);
 
 /// The RMS error of `estimates` against the `decisions`, whose RMS value is 1.

@@ -47,9 +47,17 @@ bool turbo_loop::decode(int passes, byte_vector& message, const std::function<bo
         estimate_channel(pass);
         if (pass > 0)
             temper_priors();
+        else if (d_expects_neighbours)
+            profile_noise();
         demodulate(pass, d_priors, pass == 0 ? nullptr : d_extrinsic.data());
         if (try_decoding(message, is_good))
             return true;
+        const bool is_payload = d_part.first_symbol > 0;
+        if (pass == 0 && passes > 1 && is_payload && !d_expects_neighbours && profile_noise()) {
+            demodulate(pass, d_priors, nullptr);
+            if (try_decoding(message, is_good))
+                return true;
+        }
         if (pass + 1 == passes || !feed_back())
             return false;
     }
@@ -83,7 +91,25 @@ void turbo_loop::estimate_channel(int pass)
     for (size_t index = 0; index < d_antennas.size(); ++index)
         d_antennas[index].channel = &d_estimators[index]->estimate(
             {d_antennas[index].chips, sent.mean(), sent.variance(), d_segments,
-             d_plan->pilots().period(), d_noise_var, pass > 0, d_phase_noise});
+             d_plan->pilots().period(), d_noise[index].noise_var(), pass > 0, d_phase_noise,
+             d_antennas[index].extra_noise = d_noise[index].extra()});
+}
+
+/// After the first estimate: if the noise is uneven, takes its profile and estimates again. That is
+/// done twice, since the neighbours had spoilt the first estimate. Returns whether it was.
+bool turbo_loop::profile_noise()
+{
+    for (int round = 0; round < 2; ++round) {
+        bool uneven = false;
+        for (size_t index = 0; index < d_antennas.size(); ++index)
+            uneven |= d_noise[index].measure(*d_antennas[index].channel, d_reference.chips());
+        if (round == 0 && !uneven && !d_expects_neighbours)
+            return false;
+        for (size_t index = 0; index < d_antennas.size(); ++index)
+            d_noise[index].adopt();
+        estimate_channel(0);
+    }
+    return true;
 }
 
 /// From chips to d_llrs.
@@ -111,13 +137,19 @@ bool turbo_loop::try_decoding(byte_vector& message, const std::function<bool()>&
 /// received chips does not lie, so no symbol's variance may be less than that shows.
 void turbo_loop::temper_priors()
 {
-    const channel_estimate& channel = *d_antennas[0].channel;
     for (int i = 0; i < d_part.symbols; ++i) {
         const int middle = d_plan->symbol_middle(d_part.first_symbol + i);
-        cfloat gains[max_equalizer_taps];
-        channel.gains_at(middle, gains);
-        const float shown = (channel.unexplained_near(middle) - channel.noise_var()) /
-                            (energy_of(gains, channel.taps()) + channel.error_var() + 1e-30f);
+        float unexplained = 0, power = 1e-30f;
+        for (const branch& antenna : d_antennas) {
+            const channel_estimate& channel = *antenna.channel;
+            cfloat gains[max_equalizer_taps];
+            channel.gains_at(middle, gains);
+            const float own = energy_of(gains, channel.taps()) + channel.error_var(),
+                        weight = own / (own + channel.noise_var() + 1e-30f);
+            unexplained += weight * (channel.unexplained_near(middle) - channel.noise_var());
+            power += weight * own;
+        }
+        const float shown = unexplained / power;
         float* variances = &d_priors.variance[static_cast<size_t>(i) * d_part.dft_len];
         for (int m = 0; m < d_part.dft_len; ++m)
             if (variances[m] > 0 && shown > variances[m])
@@ -162,14 +194,17 @@ void turbo_loop::begin(const frame& plan, const section& part,
 {
     d_plan = plan;
     d_part = part;
-    d_noise_var = noise_var;
+    d_expects_neighbours = false;
     d_code = nullptr;
     d_phase_noise = 0;
     d_uncertainty = 1;
     plan.add_segments(part, d_segments);
     d_antennas.clear();
-    for (const cfloat* each : chips)
+    d_noise.resize(std::max(d_noise.size(), chips.size()));
+    for (const cfloat* each : chips) {
+        d_noise[d_antennas.size()].begin(each, d_segments, noise_var);
         d_antennas.push_back({each, nullptr});
+    }
     while (d_estimators.size() < chips.size())
         d_estimators.push_back(d_stages.make_estimator());
     d_llrs.resize(part.word.room);
@@ -179,6 +214,17 @@ void turbo_loop::begin(const frame& plan, const section& part,
     d_mapper.put_pilots(d_priors);
     d_reference.begin(plan, part);
     d_reference.put(plan, part, d_priors.mean.data(), d_priors.variance.data());
+}
+
+float turbo_loop::recall(const frame_header& header, bool good, soft_chips& sent)
+{
+    if (good)
+        d_reference.put(*d_plan, d_part, decisions().data(), nullptr);
+    else
+        feed_back();
+    d_reference.put_every_header(*d_plan, header);
+    sent = d_reference.chips();
+    return good ? 0 : d_uncertainty;
 }
 
 const std::vector<cfloat>& turbo_loop::decisions()

@@ -5,6 +5,7 @@
 #include "modem/decoding/equalizer.h"
 #include "modem/decoding/phase_search.h"
 #include "modem/frame/frame_modulator.h"
+#include "modem/neighbours/noise_profile.h"
 
 #include <functional>
 
@@ -29,7 +30,8 @@ struct receiver_stages {
 ///
 /// The first pass knows only the pilots. While the message fails its check, what the decoder has
 /// learnt goes back: to the equaliser as priors, and to the estimator as more pilots. So only the
-/// bursts that need the effort get it.
+/// bursts that need the effort get it. If a first failure shows that a neighbour covers part of the
+/// burst, it starts again with each part's own noise.
 class turbo_loop
 {
 public:
@@ -41,6 +43,9 @@ public:
     /// Starts on the payload, with the header as a reference.
     void begin_payload(const frame& plan, const burst_info& info,
                        const std::vector<const cfloat*>& chips);
+
+    /// Before decode(): the noise is known to differ from the synchroniser's, and along the burst.
+    void expect_neighbours() { d_expects_neighbours = true; }
 
     /// Decodes into `message` until `is_good()`, at most `passes` times. Returns whether it was.
     bool decode(int passes, byte_vector& message, const std::function<bool()>& is_good);
@@ -57,11 +62,14 @@ public:
     const std::vector<cfloat>& data_symbols() const { return d_mapper.data_symbols(); }
     /// The rows that were most likely sent.
     const std::vector<cfloat>& decisions();
+    /// After decode(): every chip sent, as far as it is known. Returns the data's mean variance.
+    float recall(const frame_header& header, bool good, soft_chips& sent);
 
 private:
     void begin(const frame& plan, const section& part, const std::vector<const cfloat*>& chips,
                float noise_var);
     void estimate_channel(int pass);
+    bool profile_noise();
     void demodulate(int pass, const soft_values& priors, const float* bit_priors);
     bool try_decoding(byte_vector& message, const std::function<bool()>& is_good);
     void temper_priors();
@@ -77,7 +85,9 @@ private:
     std::optional<frame> d_plan;
     section d_part{};
     channel_code* d_code = nullptr; ///< null until it has decoded
-    float d_noise_var = 0, d_phase_noise = 0, d_negligible = 0, d_uncertainty = 1;
+    bool d_expects_neighbours = false;
+    std::vector<noise_profile> d_noise;
+    float d_phase_noise = 0, d_negligible = 0, d_uncertainty = 1;
     std::vector<segment> d_segments;
     std::vector<branch> d_antennas;
     soft_values d_priors, d_no_priors, d_estimates;

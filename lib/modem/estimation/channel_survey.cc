@@ -2,9 +2,8 @@
 #include "modem/estimation/channel_survey.h"
 
 #include "modem/estimation/rotation_meter.h"
+#include "modem/sync/frequency_trim.h"
 #include "simd/levels.h"
-
-#include <gnuradio/blocks/rotator.h>
 
 #include <numeric>
 
@@ -53,29 +52,37 @@ channel_survey::channel_survey(const numerology& sizes, const packet_rx_config& 
 
 /// A strong header decodes even with the frequency a whole pilot rate out, which pilots alone can
 /// never show. Its known chips do. This takes such an error out, and returns it in cycles a chip.
-double channel_survey::take_chips(const frame& plan, const cfloat* chips, int count)
+double channel_survey::take_chips(const frame& plan, const antenna_chips& chips, int count)
 {
     const int lag = plan.pilots().period() / looks_a_symbol;
     rotation_meter meter(d_sizes.taps(), lag);
-    for (int first = 0; first + 2 * lag + d_sizes.taps() <= count; first += lag)
-        meter.add(chips, d_reference.chips().mean(), first, lag);
+    d_chips.resize(chips.size());
+    for (size_t branch = 0; branch < chips.size(); ++branch) {
+        const cfloat* header = &chips[branch][d_sizes.preamble_len()];
+        d_chips[branch].assign(header, header + count);
+        for (int first = 0; first + 2 * lag + d_sizes.taps() <= count; first += lag)
+            meter.add(header, d_reference.chips().mean(), first, lag);
+    }
     const double frequency = meter.frequency();
-    d_chips.assign(chips, chips + count);
     if (std::abs(frequency) * plan.pilots().period() < harmless_rotation)
         return 0;
-    gr::blocks::rotator rotator;
-    rotator.set_phase_incr(cfloat(turn(-frequency)));
-    rotator.rotateN(d_chips.data(), d_chips.data(), count);
+    rotate(d_chips, -frequency);
     return frequency;
 }
 
-channel_survey::result channel_survey::measure(const burst_info& info, const cfloat* chips)
+int channel_survey::measure(burst_info& info, const antenna_chips& chips)
 {
     const frame plan(d_sizes, info.header);
     const int end = plan.pilots().chips(plan.header().symbols) - d_reach;
-    if (energy_of(chips, end) <
+    size_t strongest = 0;
+    const auto energy = [&](size_t branch) {
+        return energy_of(&chips[branch][d_sizes.preamble_len()], end);
+    };
+    for (size_t branch = 1; branch < chips.size(); ++branch)
+        strongest = energy(branch) > energy(strongest) ? branch : strongest;
+    if (energy(strongest) <
         (info.header.version == 1 ? least_snr : least_snr_for_phase) * info.noise_var * end)
-        return {info.noise_var, 0, 0, 0};
+        return 0;
     d_reference.begin(plan, plan.header());
     d_reference.put_header(plan, info.header);
 
@@ -87,18 +94,51 @@ channel_survey::result channel_survey::measure(const burst_info& info, const cfl
         d_segments.push_back({first, count, count});
     }
     const soft_chips& sent = d_reference.chips();
-    const double frequency = take_chips(plan, chips, end);
-    observation seen{d_chips.data(), sent.mean() + d_reach,  sent.variance() + d_reach,
-                     d_segments,     plan.pilots().period(), 0,
-                     false};
-    float noise_var = d_estimator.estimate(seen).noise_var();
-    seen.phase_noise =
-        d_estimator.measure_phase_noise(seen, d_band.half_width + extra_cycles / end);
-    if (seen.phase_noise > 0)
-        noise_var = d_estimator.estimate(seen).noise_var();
+    info.freq_offset += take_chips(plan, chips, end) * d_sizes.chip_rate();
+    float powers[max_estimated_taps] = {};
+    for (size_t turn = 0; turn < chips.size(); ++turn) { // the strongest shows the phase noise
+        std::vector<cfloat>& branch = d_chips[(strongest + turn) % chips.size()];
+        d_erasures.begin(branch.data(), d_segments, info.noise_var);
+        observation seen{branch.data(),
+                         sent.mean() + d_reach,
+                         sent.variance() + d_reach,
+                         d_segments,
+                         plan.pilots().period(),
+                         0,
+                         false,
+                         turn == 0 ? 0 : info.phase_noise,
+                         d_erasures.extra()};
+        const channel_estimate* channel = &d_estimator.estimate(seen);
+        if (turn == 0) {
+            if (!seen.extra_noise)
+                seen.phase_noise =
+                    d_estimator.measure_phase_noise(seen, d_band.half_width + extra_cycles / end);
+            if (seen.phase_noise > 0)
+                channel = &d_estimator.estimate(seen);
+            info.noise_var = channel->noise_var();
+            info.phase_noise = seen.phase_noise;
+        }
+        std::transform(powers, powers + channel->taps(), d_estimator.powers(), powers,
+                       std::plus<>());
+        if (chips.size() > 1) {
+            channel->subtract(seen.sent, 0, end, branch.data());
+            for (int n = 0; seen.extra_noise && n < end; ++n)
+                branch[n] *= seen.extra_noise[n] == 0;
+        }
+    }
+    if (chips.size() > 1) {
+        antenna_covariance noise(chips.size());
+        noise.add(d_chips, 0, end);
+        info.mix =
+            antenna_mix::whitening(noise, noise.sums[strongest][strongest].real()).after(info.mix);
+    }
+    return best_shift(powers, info.noise_var);
+}
 
+int channel_survey::best_shift(const float* powers, float noise_var) const
+{
     const auto held = [&](int shift) {
-        const float* first = d_estimator.powers() + d_reach + shift;
+        const float* first = powers + d_reach + shift;
         return std::accumulate(first, first + d_sizes.taps(), 0.0);
     };
     int best = 0;
@@ -106,7 +146,7 @@ channel_survey::result channel_survey::measure(const burst_info& info, const cfl
         for (const int shift : {-distance, distance})
             if (held(shift) > held(best) + worthwhile_gain * noise_var)
                 best = shift;
-    return {noise_var, seen.phase_noise, best, frequency * d_sizes.chip_rate()};
+    return best;
 }
 
 } // namespace gr::chirpdft

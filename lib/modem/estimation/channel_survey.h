@@ -4,6 +4,7 @@
 #include "modem/burst.h"
 #include "modem/estimation/phase_tracker.h"
 #include "modem/frame/frame_modulator.h"
+#include "modem/neighbours/noise_profile.h"
 
 namespace gr::chirpdft
 {
@@ -17,24 +18,16 @@ namespace gr::chirpdft
 class channel_survey
 {
 public:
-    struct result {
-        float noise_var, phase_noise;
-        /// Chips by which to delay the timing, so that the equaliser's taps hold the most power.
-        int shift;
-        /// Hz to add to the frequency offset.
-        double freq_error;
-    };
-
     channel_survey(const numerology& sizes, const packet_rx_config& config);
 
-    /// The largest shift, either way.
-    int reach() const { return d_reach; }
-
-    /// `chips` starts with the header's.
-    result measure(const burst_info& info, const cfloat* chips);
+    /// `chips` has the preamble and the header. It corrects the noise, phase noise, frequency and
+    /// mix of `info`, and returns the chips by which to delay the timing, so that the equaliser's
+    /// taps hold the most power.
+    int measure(burst_info& info, const antenna_chips& chips);
 
 private:
-    double take_chips(const frame& plan, const cfloat* chips, int count);
+    double take_chips(const frame& plan, const antenna_chips& chips, int count);
+    int best_shift(const float* powers, float noise_var) const;
 
     const numerology& d_sizes;
     const int d_reach;
@@ -42,7 +35,8 @@ private:
     phase_tracker d_estimator;
     frame_modulator d_reference;
     std::vector<segment> d_segments;
-    std::vector<cfloat> d_chips;
+    noise_profile d_erasures;
+    antenna_chips d_chips;
 };
 
 } // namespace gr::chirpdft

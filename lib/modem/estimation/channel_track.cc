@@ -62,9 +62,10 @@ void channel_track::reset(const std::vector<segment>& segments, int taps)
     d_gains.assign(segments.size() * taps, cubic{});
 }
 
-void channel_track::subtract_signal(const cfloat* sent, cfloat* residual) const
+void channel_track::subtract(const cfloat* sent, int from, int length, cfloat* residual) const
 {
-    for (size_t index = 0; index < d_segments.size(); ++index) {
+    for (size_t index = segment_at(from);
+         index < d_segments.size() && d_segments[index].first < from + length; ++index) {
         const int first = d_segments[index].first, count = d_segments[index].count;
         // Between pilots, all that is known may be the echoes of the segment before.
         const cfloat* known_end = sent + first + count;
@@ -72,8 +73,7 @@ void channel_track::subtract_signal(const cfloat* sent, cfloat* residual) const
             --known_end;
         const int reach = std::min<int>(count, known_end - (sent + first) + d_taps);
         HWY_DYNAMIC_DISPATCH(subtract_segment)(gains(index), d_taps, -(count - 1) / 2.f,
-                                               sent + first,
-                                               residual + (first - d_segments[0].first), reach);
+                                               sent + first, residual + (first - from), reach);
     }
 }
 

@@ -25,10 +25,6 @@ public:
     cubic* gains(size_t segment) { return &d_gains[segment * d_taps]; }
     const cubic* gains(size_t segment) const { return &d_gains[segment * d_taps]; }
 
-    /// Subtracts the sum over l of h[l](n) sent[n - l] from `residual`, which starts at the first
-    /// segment's first chip.
-    void subtract_signal(const cfloat* sent, cfloat* residual) const;
-
     /// Moves this `share` of the way towards `other`, which has the same segments.
     void move_towards(const channel_track& other, float share);
 
@@ -43,6 +39,8 @@ public:
     int taps() const override { return d_taps; }
     void write_tap(int tap, int first, int count, cfloat* out) const override;
     void gains_at(int chip, cfloat* out) const override;
+    /// `first` and `count` are those of whole segments.
+    void subtract(const cfloat* sent, int first, int count, cfloat* residual) const override;
     float noise_var() const override { return d_noise_var; }
     float error_var() const override { return d_error_var; }
     float unexplained_near(int chip) const override { return d_unexplained[segment_at(chip)]; }

@@ -22,6 +22,10 @@ public:
     /// Writes every tap's gain at one chip.
     virtual void gains_at(int chip, cfloat* out) const = 0;
 
+    /// Subtracts the sum over l of h[l](n) sent[n - l] from `residual`, which starts at chip
+    /// `first`.
+    virtual void subtract(const cfloat* sent, int first, int count, cfloat* residual) const;
+
     /// The noise on a chip.
     virtual float noise_var() const = 0;
 
@@ -50,6 +54,8 @@ struct observation {
     bool again;
     /// The variance of the oscillators' phase step from one chip to the next, in rad^2.
     float phase_noise = 0;
+    /// What neighbours add to each chip's noise; null for nothing.
+    const float* extra_noise = nullptr;
 };
 
 /// The stage that finds the channel. joint_estimator is ours.

@@ -47,6 +47,21 @@ constexpr float least_leak = 0.01f, most_leak = 32;
 constexpr int least_measured_chips = 64;
 constexpr float noticeable_leak = 0.03f, least_leak_scale = 0.1f;
 
+/// Less any `extra` noise, and mostly of the chips that have the least.
+float mean_power(const cfloat* chips, const float* extra, int count, float noise_var)
+{
+    if (!extra)
+        return energy_of(chips, count) / count;
+    const float floor = *std::min_element(extra, extra + count) + noise_var + 1e-30f;
+    float sum = 0, weights = 0;
+    for (int n = 0; n < count; ++n) {
+        const float share = extra[n] > floor ? floor / extra[n] : 1;
+        sum += share * share * (std::norm(chips[n]) - extra[n]);
+        weights += share * share;
+    }
+    return std::max(0.f, sum / weights);
+}
+
 } // namespace
 
 tap_smoother::band joint_estimator::doppler_band(const numerology& sizes,
@@ -111,7 +126,8 @@ void joint_estimator::start(const observation& seen)
     std::fill_n(&d_weights[d_count], d_taps, 0.f); // the last chips' echoes were not received
     std::fill_n(&d_weighted[d_count], d_taps, cfloat{});
 
-    const float power = d_power = energy_of(seen.received + d_first, d_count) / d_count;
+    const float power = d_power =
+        mean_power(seen.received + d_first, extra_of(seen), d_count, seen.noise_var);
     d_least_noise =
         std::max({least_of_measured_noise * seen.noise_var, least_noise_share * power, 1e-12f});
     d_noise_var = std::max(seen.noise_var > 0 ? seen.noise_var : 0.1f * power, d_least_noise);
@@ -123,7 +139,7 @@ void joint_estimator::find_residual(const observation& seen, const channel_track
                                     std::vector<cfloat>& residual) const
 {
     residual.assign(seen.received + d_first, seen.received + d_first + d_count);
-    track.subtract_signal(seen.sent, residual.data());
+    track.subtract(seen.sent, d_first, d_count, residual.data());
 }
 
 void joint_estimator::weigh(const observation& seen, bool measure_noise)
@@ -139,6 +155,8 @@ void joint_estimator::weigh(const observation& seen, bool measure_noise)
     weighted_sum(delayed, powers, occupied, d_leak.data(), d_count);
     if (measure_noise)
         fit_leak(seen);
+    if (const float* extra = extra_of(seen))
+        volk_32f_x2_add_32f(d_leak.data(), d_leak.data(), extra, d_count);
     const auto apply = [&] {
         return weigh_residual(d_residual.data(), d_leak.data(), d_noise_var, d_weights.data(),
                               d_weighted.data(), d_count);
@@ -160,7 +178,9 @@ void joint_estimator::fit_leak(const observation& seen)
         float modelled = 0;
         volk_32f_accumulator_s32f(&modelled, leak, count);
         modelled /= count;
-        d_unexplained[index] = energy_of(&d_residual[first], count) / count;
+        const float* extra = extra_of(seen);
+        d_unexplained[index] =
+            mean_power(&d_residual[first], extra ? extra + first : nullptr, count, d_noise_var);
         if (count >= least_measured_chips && modelled > noticeable_leak * d_noise_var)
             volk_32f_s32f_multiply_32f(
                 leak, leak,

@@ -43,6 +43,10 @@ public:
     const float* powers() const { return d_powers.data(); }
 
 private:
+    const float* extra_of(const observation& seen) const
+    {
+        return seen.extra_noise ? seen.extra_noise + d_first : nullptr;
+    }
     void start(const observation& seen);
     void find_residual(const observation& seen, const channel_track& track,
                        std::vector<cfloat>& residual) const;

@@ -18,6 +18,15 @@ constexpr double symbols_worth_a_preamble = 4;
 
 } // namespace
 
+void rotate(antenna_chips& rows, double frequency)
+{
+    for (std::vector<cfloat>& chips : rows) {
+        gr::blocks::rotator rotator;
+        rotator.set_phase_incr(cfloat(turn(frequency)));
+        rotator.rotateN(chips.data(), chips.data(), chips.size());
+    }
+}
+
 void trim_frequency(const frame& plan, const soft_chips& pilots, burst& found)
 {
     const int period = plan.pilots().period(), run = plan.pilots().pilot_run(0).count;
@@ -25,16 +34,14 @@ void trim_frequency(const frame& plan, const soft_chips& pilots, burst& found)
     const int taps = plan.sizes().taps();
     const int symbols = (plan.chips() - taps - length - lag) / period + 1;
     const int used = std::min(symbols, most_symbols);
-    std::vector<cfloat>& chips = found.chips[0];
 
     rotation_meter meter(taps, lag);
-    for (int i = 0; i < used; ++i)
-        meter.add(chips.data(), pilots.mean(), plan.pilots().pilot_run(i * symbols / used).first,
-                  length);
+    for (const std::vector<cfloat>& chips : found.chips)
+        for (int i = 0; i < used; ++i)
+            meter.add(chips.data(), pilots.mean(),
+                      plan.pilots().pilot_run(i * symbols / used).first, length);
     const double frequency = meter.frequency() / (1 + std::pow(symbols_worth_a_preamble / used, 2));
-    gr::blocks::rotator rotator;
-    rotator.set_phase_incr(cfloat(turn(-frequency)));
-    rotator.rotateN(chips.data(), chips.data(), chips.size());
+    rotate(found.chips, -frequency);
     found.freq_offset += frequency * plan.sizes().chip_rate();
 }
 

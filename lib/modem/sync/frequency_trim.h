@@ -7,6 +7,9 @@
 namespace gr::chirpdft
 {
 
+/// Shifts each row up by `frequency` cycles a chip.
+void rotate(antenna_chips& rows, double frequency);
+
 /// Takes the mean frequency out of a whole burst, and adds it to found.freq_offset. The preamble
 /// gives the frequency of one instant, and in a fade that can be half a subcarrier from the mean.
 ///

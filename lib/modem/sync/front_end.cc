@@ -3,26 +3,68 @@
 
 namespace gr::chirpdft
 {
+namespace
+{
 
-front_end::front_end(const numerology& sizes)
-    : d_samp_rate(sizes.samp_rate()), d_sampler(sizes, numerology::pulse_reach),
-      d_canceller(sizes, 4 * sizes.fft_len() * sizes.samples_per_chip())
+/// Over the median. The peaks of a burst's own channel stay below it.
+constexpr float carrier_threshold = 10;
+
+/// Without a chirp, a spread signal has SF times its mean power on a comb, and none between.
+int comb_of(int kind, int sf)
+{
+    return waveform::kinds[kind] == "dft-s-ofdm" || waveform::kinds[kind] == "ofdm" ? sf : 1;
+}
+
+} // namespace
+
+front_end::front_end(const numerology& sizes, int antennas)
+    : d_sizes(sizes), d_context(carrier_filter::frame_chips / 4 * sizes.samples_per_chip()),
+      d_samplers(antennas, chip_sampler(sizes, numerology::pulse_reach)),
+      d_canceller(4 * sizes.fft_len() * sizes.samples_per_chip()),
+      d_carriers(sizes.samples_per_chip(), 0.5f, carrier_threshold)
 {
 }
 
-void front_end::load(const sample_buffer& buffer, double first, double last, std::int64_t limit,
-                     const burst_info& info)
+notch front_end::read(const sample_buffer& buffer, int antenna, std::int64_t first, size_t count,
+                      std::int64_t limit, const frame_header& header, cfloat* out)
 {
-    const std::int64_t start = static_cast<std::int64_t>(std::floor(first)) - d_sampler.margin();
+    buffer.read(antenna, first, count, limit, out);
+    // A tone stops where the input does, and must not be subtracted from the silence beyond.
+    const std::int64_t from = std::clamp<std::int64_t>(-first, 0, count);
+    const std::int64_t to =
+        std::clamp<std::int64_t>(std::min(limit, buffer.end()) - first, from, count);
+    if (constexpr std::int64_t shortest = 128; to - from < shortest)
+        return {};
+    const symbol_shape& usual = d_sizes.configured_shape();
+    const int comb = std::max(comb_of(usual.kind, usual.sf), comb_of(header.kind, header.sf));
+    d_canceller.cancel(out + from, to - from, comb);
+    return d_carriers.remove(out + from, to - from, comb);
+}
+
+notch front_end::load(const sample_buffer& buffer, double first, double last, std::int64_t limit,
+                      const burst_info& info)
+{
+    const std::int64_t start =
+        static_cast<std::int64_t>(std::floor(first)) - d_samplers[0].margin() - d_context;
     const std::int64_t count = end_for(last) - start;
     d_samples.resize(std::max<size_t>(d_samples.size(), count));
-    buffer.read(start, count, limit, d_samples.data());
-    // A tone stops where the input does, and must not be subtracted from the silence beyond.
-    const std::int64_t from = std::clamp<std::int64_t>(-start, 0, count);
-    const std::int64_t to = std::clamp(std::min(limit, buffer.end()) - start, from, count);
-    if (constexpr std::int64_t shortest = 128; to - from >= shortest)
-        d_canceller.cancel(d_samples.data() + from, to - from, {info.header.kind, info.header.sf});
-    d_sampler.load(d_samples.data(), count, start, info.freq_offset / d_samp_rate, info.gain);
+    notch widest;
+    for (int antenna = 0; antenna < antennas(); ++antenna) {
+        const notch found =
+            read(buffer, antenna, start, count, limit, info.header, d_samples.data());
+        widest = found.share > widest.share ? found : widest;
+        d_samplers[antenna].load(d_samples.data(), count, start,
+                                 info.freq_offset / d_sizes.samp_rate(), info.gain);
+    }
+    return widest;
+}
+
+void front_end::sample(double position, size_t count, const antenna_mix& mix, antenna_chips& rows,
+                       size_t at)
+{
+    for (int antenna = 0; antenna < antennas(); ++antenna)
+        d_samplers[antenna].sample(position, count, &rows[antenna][at]);
+    mix.apply(rows, at, count);
 }
 
 } // namespace gr::chirpdft

@@ -8,32 +8,55 @@
 namespace gr::chirpdft
 {
 
-void sample_buffer::push(const cfloat* samples, size_t count)
+void sample_buffer::push(const cfloat* const* samples, size_t count)
 {
-    d_closed = false;
-    const size_t stale = std::clamp<std::int64_t>(d_needed_from - d_first, 0, d_size);
-    if (stale > 0 && 2 * stale >= d_size) {
-        std::copy(d_samples.begin() + stale, d_samples.begin() + d_size, d_samples.begin());
-        d_first += stale;
-        d_size -= stale;
+    size_t stale = std::clamp<std::int64_t>(d_needed_from - d_first, 0, d_size);
+    stale = 2 * stale >= d_size ? stale : 0;
+    for (size_t antenna = 0; antenna < d_rows.size(); ++antenna) {
+        std::vector<cfloat>&row = d_rows[antenna], &ahead = d_ahead[antenna];
+        if (stale > 0)
+            std::copy(row.begin() + stale, row.begin() + d_size, row.begin());
+        row.resize(std::max(row.size(), d_size - stale + count));
+        cfloat* fresh = row.data() + d_size - stale;
+        copy_sane(samples[antenna], fresh, count);
+        if (d_closed) // what follows is another stream
+            ahead.clear();
+        const size_t early = std::min(count, ahead.size());
+        std::transform(fresh, fresh + early, ahead.begin(), fresh, std::plus<>());
+        ahead.erase(ahead.begin(), ahead.begin() + early);
     }
-    if (d_size + count > d_samples.size())
-        d_samples.resize(d_size + count);
-    copy_sane(samples, d_samples.data() + d_size, count);
-    d_size += count;
+    d_closed = false;
+    d_first += stale;
+    d_size += count - stale;
 }
 
-void sample_buffer::read(std::int64_t first, size_t count, std::int64_t limit, cfloat* out) const
+void sample_buffer::read(int antenna, std::int64_t first, size_t count, std::int64_t limit,
+                         cfloat* out) const
 {
     const std::int64_t last = first + static_cast<std::int64_t>(count);
     const std::int64_t from = std::clamp(d_first, first, last),
                        to = std::clamp(std::min(limit, end()), from, last);
     std::fill(out, out + (from - first), cfloat{});
     if (from < to)
-        std::copy_n(d_samples.data() + (from - d_first), to - from, out + (from - first));
+        std::copy_n(d_rows[antenna].data() + (from - d_first), to - from, out + (from - first));
     std::fill(out + (to - first), out + count, cfloat{});
 }
 
-void sample_buffer::forget_before(std::int64_t position) { d_needed_from = position; }
+void sample_buffer::add(const antenna_chips& rows, std::int64_t first, float factor)
+{
+    for (size_t antenna = 0; antenna < rows.size(); ++antenna) {
+        const std::int64_t last = first + static_cast<std::int64_t>(rows[antenna].size()),
+                           now = end();
+        const cfloat* from = rows[antenna].data();
+        for (std::int64_t at = std::max(first, d_first); at < std::min(last, now); ++at)
+            d_rows[antenna][at - d_first] += factor * from[at - first];
+        if (d_closed || last <= now)
+            continue;
+        std::vector<cfloat>& ahead = d_ahead[antenna];
+        ahead.resize(std::max<size_t>(ahead.size(), last - now));
+        for (std::int64_t at = std::max(first, now); at < last; ++at)
+            ahead[at - now] += factor * from[at - first];
+    }
+}
 
 } // namespace gr::chirpdft

@@ -25,35 +25,26 @@ cdouble project(const T* values, size_t count, double frequency)
     return sum * turn(-frequency * (count - 1.0));
 }
 
-/// Without a chirp, a spread signal's own comb stands SF times above its mean.
-int comb_gain(const symbol_shape& signal)
-{
-    const std::string& kind = waveform::kinds[signal.kind];
-    return kind == "dft-s-ofdm" || kind == "ofdm" ? signal.sf : 1;
-}
-
 } // namespace
 
-tone_canceller::tone_canceller(const numerology& sizes, int dft_size)
-    : d_least_comb_gain(comb_gain(sizes.configured_shape())),
-      d_forward(dft_size, dft::direction::forward), d_spectrum(dft_size), d_power(dft_size)
+tone_canceller::tone_canceller(int dft_size)
+    : d_forward(dft_size, dft::direction::forward), d_spectrum(dft_size), d_power(dft_size)
 {
 }
 
-bool tone_canceller::cancel(cfloat* block, size_t count, const symbol_shape& signal)
+void tone_canceller::cancel(cfloat* block, size_t count, int comb)
 {
-    const float threshold = peak_over_neighbours * std::max(d_least_comb_gain, comb_gain(signal));
+    const float threshold = peak_over_neighbours * comb;
     for (int found = 0; found < most_tones; ++found) {
         const auto coarse = strongest_tone(block, count, threshold);
         if (!coarse)
-            return found > 0;
+            return;
         const double frequency = refine(block, count, *coarse);
         const cdouble step = turn(frequency);
         cdouble tone = project(block, count, frequency) / static_cast<double>(count);
         for (size_t i = 0; i < count; ++i, tone *= step)
             block[i] -= cfloat(tone);
     }
-    return true;
 }
 
 std::optional<double> tone_canceller::strongest_tone(const cfloat* block, size_t count,

@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "modem/numerology.h"
 #include "waveform/dft.h"
+
+#include <optional>
 
 namespace gr::chirpdft
 {
@@ -15,17 +16,16 @@ namespace gr::chirpdft
 class tone_canceller
 {
 public:
-    tone_canceller(const numerology& sizes, int dft_size);
+    explicit tone_canceller(int dft_size);
 
-    /// Returns whether it found any. A block shorter than the DFT is padded.
-    /// `signal` is the waveform that the block holds, if that is known.
-    bool cancel(cfloat* block, size_t count, const symbol_shape& signal = {});
+    /// A block shorter than the DFT is padded. The signal's own spectrum may stand `comb` times
+    /// above its mean.
+    void cancel(cfloat* block, size_t count, int comb);
 
 private:
     std::optional<double> strongest_tone(const cfloat* block, size_t count, float threshold);
     double refine(const cfloat* block, size_t count, double frequency);
 
-    int d_least_comb_gain;
     dft d_forward;
     std::vector<cfloat> d_spectrum;
     std::vector<float> d_power;

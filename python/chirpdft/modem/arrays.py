@@ -12,11 +12,12 @@ from gnuradio import blocks, gr
 from numpy.typing import ArrayLike
 
 from .. import _native, flowgraph
-from .._checks import Complex, as_array
+from .._checks import Complex, as_antenna_rows, as_array
 from . import pdu
 
 _MOST_PAYLOADS = 1 << 20
 _MOST_BYTES = 16384
+_MOST_ANTENNAS = 4
 
 
 @dataclasses.dataclass(frozen=True)
@@ -26,6 +27,7 @@ class Received:
     packets: list[tuple[dict[str, Any], bytes]]
     detected: int
     header_ok: int
+    shed: int = 0
 
     @property
     def payloads(self) -> list[bytes]:
@@ -67,22 +69,27 @@ def transmit(payloads: Iterable[bytes], **parameters: Any) -> list[Complex]:
 
 
 def receive(samples: ArrayLike, **parameters: Any) -> Received:
-    """Decode a whole recording. The keywords are those of `packet_rx`."""
+    """Decode a whole recording, which may be (antennas, n). The keywords are `packet_rx`'s."""
     samples = as_array("samples", samples, np.complex64, 1)
-    if samples.ndim != 1:
-        raise ValueError(f"samples has shape {samples.shape}: it must have one axis")
-    source, receiver, store = (
-        flowgraph.ArraySource(samples),
-        _native.packet_rx(**parameters),
-        blocks.message_debug(),
-    )
+    if samples.ndim == 2 and "antennas" not in parameters:
+        if not 1 <= len(samples) <= _MOST_ANTENNAS:
+            raise ValueError(
+                f"samples has shape {samples.shape}: it must have one axis, "
+                f"or a row for each of up to {_MOST_ANTENNAS} antennas"
+            )
+        parameters["antennas"] = len(samples)
+    receiver, store = _native.packet_rx(**parameters), blocks.message_debug()
+    rows = as_antenna_rows("samples", samples, parameters.get("antennas", 1))
+    sources = [flowgraph.ArraySource(row) for row in rows]
     graph = gr.top_block("receive")
-    graph.connect(source, receiver)
+    for port, source in enumerate(sources):
+        graph.connect(source, (receiver, port))
     graph.msg_connect(receiver, "pdus", store, "store")
-    flowgraph.run(graph, [source])
+    flowgraph.run(graph, sources)
     messages = (pdu.unpack(store.get_message(index)) for index in range(store.num_messages()))
     return Received(
         [(meta, data.tobytes()) for meta, data in messages],
         receiver.detected(),
         receiver.header_ok(),
+        receiver.shed(),
     )

@@ -18,7 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._checks import Complex, as_array, as_finite, as_soft, as_variances, instance, number
+from .._checks import Complex, as_antenna_rows, as_finite, as_soft, as_variances, instance, number
 from .._kernels import MAX_TAPS
 from ..detector import Detector
 from ..dsp.signal_power import finite
@@ -110,16 +110,15 @@ class Receiver:
         self._estimator, self._equalizer = estimator, equalizer
         self._kernel = _native.Receiver(**parameters)
         self._detector: str = parameters.get("detector", "lmmse")
+        self._antennas: int = parameters.get("antennas", 1)
 
     def synchronize(self, samples: ArrayLike) -> list[Burst]:
-        """Every burst of a recording whose header is good."""
-        samples = as_array("samples", samples, np.complex64, 1)
-        if samples.ndim != 1:
-            raise ValueError(f"samples has shape {samples.shape}: it must have one axis")
+        """Every burst of a recording whose header is good. With antennas it is (antennas, n)."""
+        rows = as_antenna_rows("samples", samples, self._antennas)
         # A payload far above its preamble can overflow single precision.
         return [
-            Burst(Frame._of(frame), finite(chips), **found)
-            for frame, found, chips in self._kernel.synchronize(samples)
+            Burst(Frame._of(frame), finite(chips if len(rows) > 1 else chips[0]), **found)
+            for frame, found, chips in self._kernel.synchronize(rows)
         ]
 
     def estimate(self, burst: Burst, sent: Soft | None = None) -> ChannelEstimate:
