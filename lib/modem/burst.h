@@ -25,6 +25,8 @@ struct burst_info {
     /// The chips' signal power over that of the whole burst at the input. At one sample a chip the
     /// pulse's roll-off folds onto itself, and adds or cancels by the timing.
     float power_share = 1;
+    /// Of the chips of the header that was decoded, at one branch.
+    float power = 0;
     /// From the antennas to the rows of chips, after the gain.
     antenna_mix mix;
 

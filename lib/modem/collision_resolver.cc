@@ -23,7 +23,7 @@ constexpr size_t kept_for_each = 16;
 
 /// A good burst is cancelled again once its replica's error is this many times a neighbour's, which
 /// was made with less in the way.
-constexpr float worth_refining = 4;
+constexpr float worth_refining = 1.5f;
 
 } // namespace
 
@@ -135,8 +135,9 @@ bool collision_resolver::attempt(flight& one, bool with_details)
         return false;
     }
 
+    const bool was_good = one.good;
     bool is_news = true;
-    if (!one.good) {
+    if (!was_good) {
         const bool crowd =
             std::any_of(d_flights.begin(), d_flights.end(), [&](const flight& other) {
                 return other.overlaps_with(one) && !other.good;
@@ -157,17 +158,20 @@ bool collision_resolver::attempt(flight& one, bool with_details)
     one.stale = false;
     ++one.attempts;
     if (is_news)
-        after_cancelling(one);
+        after_cancelling(one, was_good);
     return true;
 }
 
-void collision_resolver::after_cancelling(flight& one)
+void collision_resolver::after_cancelling(flight& one, bool refined)
 {
-    for (flight& other : d_flights)
-        if (other.arrived && other.overlaps_with(one))
-            other.stale |=
-                !other.good ||
-                (one.good && other.cancelled.error_var > worth_refining * one.cancelled.error_var);
+    for (flight& other : d_flights) {
+        const bool is_rough =
+            one.good && other.cancelled.error_var > worth_refining * one.cancelled.error_var;
+        other.stale |=
+            other.arrived && other.overlaps_with(one) && (!other.good || (is_rough && !refined));
+    }
+    if (refined)
+        return;
 
     header_finder& headers = d_finder.headers;
     const int lead = d_sizes.preamble_len() * d_sizes.samples_per_chip();
@@ -220,30 +224,38 @@ bool collision_resolver::is_settled(const flight& one) const
 }
 
 /// The decoder saw the other senders as noise. The true noise is what is left once all are
-/// cancelled, in the quieter of the burst's symbols.
+/// cancelled, in the quieter of the burst's symbols. The replicas' errors add a little to that, so
+/// the symbols just before the burst serve if they are somewhat quieter still.
 void collision_resolver::measure_snr(flight& one)
 {
     one.result.info.overlaps = one.overlaps;
     if (one.overlaps == 0 || !one.good)
         return;
-    const int length = d_sizes.symbol_len(), steps = d_sizes.samples_per_chip();
-    const int symbols = std::min<std::int64_t>((one.end - one.first) / (length * steps), 64);
+    constexpr int before = 2, most_symbols = 64;
+    constexpr float most_from_errors = 4;
+    const int length = d_sizes.symbol_len(), step = length * d_sizes.samples_per_chip();
+    const int symbols = std::min<std::int64_t>((one.end - one.first) / step, most_symbols);
+    const std::int64_t first =
+        one.first - before * step - numerology::pulse_reach * d_sizes.samples_per_chip();
     burst_info plain;
     plain.freq_offset = one.result.info.freq_offset;
-    d_finder.front.load(d_finder.buffer, one.first, one.first + symbols * length * steps, one.end,
-                        plain);
+    d_finder.front.load(d_finder.buffer, first, first + (before + symbols) * step, one.end, plain);
     for (std::vector<cfloat>& row : d_chips)
-        row.resize(symbols * length);
-    d_finder.front.sample(one.first, symbols * length, {}, d_chips, 0);
+        row.resize((before + symbols) * length);
+    d_finder.front.sample(first, d_chips[0].size(), {}, d_chips, 0);
     double snr = 0;
     for (size_t antenna = 0; antenna < d_chips.size(); ++antenna) {
         d_powers.clear();
-        for (int symbol = 0; symbol < symbols; ++symbol)
+        for (int symbol = before; symbol < before + symbols; ++symbol)
             d_powers.push_back(energy_of(&d_chips[antenna][symbol * length], length) / length);
         std::nth_element(d_powers.begin(), d_powers.begin() + symbols / 4, d_powers.end());
+        const float within = d_powers[symbols / 4],
+                    earlier =
+                        energy_of(d_chips[antenna].data(), before * length) / (before * length);
+        const float noise =
+            earlier < within && within < most_from_errors * earlier ? earlier : within;
         const std::vector<cfloat>& signal = one.cancelled.samples[antenna];
-        snr += energy_of(signal.data(), signal.size()) / signal.size() /
-               (d_powers[symbols / 4] + 1e-30);
+        snr += energy_of(signal.data(), signal.size()) / signal.size() / (noise + 1e-30);
     }
     if (snr > 0 && std::isfinite(snr))
         one.result.quality.snr_db = 10 * std::log10(snr);

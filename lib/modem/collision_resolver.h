@@ -55,7 +55,7 @@ private:
     flight* most_promising();
     bool attempt(flight& one, bool with_details);
     bool shares_preamble(const flight& one) const;
-    void after_cancelling(flight& one);
+    void after_cancelling(flight& one, bool refined);
     std::int64_t next_event() const;
     std::int64_t patience_ends(const flight& one) const;
     bool is_settled(const flight& one) const;

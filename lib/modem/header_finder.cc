@@ -19,6 +19,8 @@ constexpr double most_attempts = 200, symbols_for_an_attempt = 40, attempts_for_
 constexpr float clear_margin = 2.5f;
 constexpr double most_debt = 200;
 
+constexpr size_t most_known = 1024;
+
 /// Without its preamble a header is taken to have this share of noise: it is under other senders.
 constexpr float crowded_noise = 0.6f;
 
@@ -66,7 +68,7 @@ std::int64_t header_finder::reach() const
 
 void header_finder::forget_before(std::int64_t sample)
 {
-    const auto is_past = [&](const known_burst& each) { return each.origin < sample; };
+    const auto is_past = [&](const known_burst& each) { return each.end < sample; };
     d_known.erase(std::remove_if(d_known.begin(), d_known.end(), is_past), d_known.end());
 }
 
@@ -111,7 +113,13 @@ bool header_finder::confirm(const sample_buffer& buffer, std::int64_t chip)
     const bool is_new =
         !formats_known_at(1.0 * (chip - d_sizes.cp_len()) * d_sizes.samples_per_chip());
     detected += is_new;
-    d_guesses = is_new && d_attempts > 0 ? preamble_sync::frequency_guesses : 1;
+    // Under another burst it will be tried again, once that is cancelled.
+    const bool covered =
+        d_crowded && std::any_of(d_known.begin(), d_known.end(), [&](const known_burst& each) {
+            const double sample = 1.0 * chip * d_sizes.samples_per_chip();
+            return each.first_preamble < sample && sample < each.end;
+        });
+    d_guesses = is_new && !covered && d_attempts > 0 ? preamble_sync::frequency_guesses : 1;
     d_tried_early = 0;
     d_confirmed = d_attempts > 0 || (margin > clear_margin && d_attempts > -most_debt);
     shed += is_new && !d_confirmed;
@@ -209,7 +217,10 @@ std::optional<sighting> header_finder::place(sighting seen, frame_header header)
         if ((before > 0 || d_crowded) && format_bit(each.header) == format_bit(header) &&
             std::abs(each.origin - seen.origin) < near)
             return std::nullopt;
-    d_known.push_back({header, seen.origin, seen.origin + plan.first_chip() * steps, copy_len});
+    if (d_known.size() == most_known)
+        d_known.erase(d_known.begin());
+    d_known.push_back({header, seen.origin, seen.origin + plan.first_chip() * steps,
+                       seen.origin + plan.chips() * steps, copy_len});
     ++header_ok;
     d_attempts = std::min(d_attempts + attempts_for_a_header, most_attempts);
 

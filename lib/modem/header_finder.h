@@ -57,7 +57,7 @@ private:
     /// A burst already given. Its copies' preambles start `copy_len` samples apart.
     struct known_burst {
         frame_header header;
-        double origin, first_preamble;
+        double origin, first_preamble, end;
         int copy_len;
     };
 

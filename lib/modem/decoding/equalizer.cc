@@ -51,7 +51,11 @@ public:
             load(plan, antennas, first, run, taps, part.shape.sf);
 
             // The detectors' chips have power 1 / SF, and ours 1; load() has scaled the samples.
-            const float noise_var = taps.noise_var / part.shape.sf;
+            // On a comb the estimate's error lies where the signal does, and is not despread.
+            const float unspread = stays_on_comb(waveform::kinds[part.shape.kind])
+                                       ? (part.shape.sf - 1) * antennas[0].channel->error_var()
+                                       : 0;
+            const float noise_var = (taps.noise_var + unspread) / part.shape.sf;
             const size_t row = static_cast<size_t>(done) * part.dft_len, rows = taps.count * length;
             const symbol_batch batch{static_cast<size_t>(run),
                                      d_samples.data(),

@@ -185,8 +185,11 @@ void turbo_loop::begin_payload(const frame& plan, const burst_info& info,
     begin(plan, plan.payload(), chips, info.noise_var);
     d_phase_noise = info.phase_noise;
     d_reference.put_header(plan, info.header);
+    // OFDM's errors are on its weakest subcarriers, where no tap is small.
     d_negligible =
-        negligible_at_first * constellation::named(info.header.modulation).least_distance();
+        waveform::kinds[info.header.kind] == "ofdm"
+            ? 0
+            : negligible_at_first * constellation::named(info.header.modulation).least_distance();
 }
 
 void turbo_loop::begin(const frame& plan, const section& part,

@@ -86,6 +86,7 @@ public:
         for (size_t g = 0; g < d_groups.size(); ++g)
             find_power_left(g);
         const float base = mean_of_weak_taps();
+        find_sure_powers();
         for (size_t g = 0; g < d_groups.size(); ++g)
             find_priors(g, base);
     }
@@ -107,6 +108,9 @@ private:
     /// Below this a tap counts as weak. It is high enough that leaving the others out hardly lowers
     /// the mean.
     static constexpr float weak_deviations = 3;
+    /// A path between two chips spills onto its neighbours, so a weak tap is expected to have at
+    /// least this share of theirs.
+    static constexpr float neighbour_share = 0.1f;
     /// The floor's share of a tap's power: about the sine taper's leak beyond its main lobe.
     static constexpr float floor_share = 0.01f;
 
@@ -208,12 +212,31 @@ private:
         return significant(sum / weights, 1 / std::sqrt(weights));
     }
 
-    void find_priors(size_t g, float base)
+    /// Each tap's significant power, with an empty tap at either end.
+    void find_sure_powers()
+    {
+        d_sure.assign(d_groups.size() * lanes + 2, 0);
+        for (size_t g = 0; g < d_groups.size(); ++g) {
+            rvec clear = splat(0.f);
+            for (int i = 0; i < bins(); ++i)
+                clear = clear + priors(g)[i];
+            store(clear, &d_sure[1 + g * lanes], d_taps - g * lanes);
+        }
+        for (size_t tap = 0; tap < d_taps; ++tap) {
+            const group& taps = d_groups[tap / lanes];
+            d_sure[1 + tap] +=
+                significant(lane_of(taps.left, tap % lanes), lane_of(taps.deviation, tap % lanes));
+        }
+    }
+
+    void find_priors(size_t g, float weak_mean)
     {
         float powers[lanes] = {};
         for (size_t lane = 0; lane < std::min(lanes, d_taps - g * lanes); ++lane) {
             const float left = lane_of(d_groups[g].left, lane),
                         deviation = lane_of(d_groups[g].deviation, lane);
+            const float* around = &d_sure[g * lanes + lane];
+            const float base = std::max(weak_mean, neighbour_share * (around[0] + around[2]));
             // Weak taps' powers are taken to scatter round their mean by as much as that mean.
             const float ratio = deviation / (base + 1e-20f);
             const float pooled = base > 0 ? base + (left - base) / (1 + ratio * ratio) : 0;
@@ -234,7 +257,7 @@ private:
     aligned_vector<group> d_groups;
     aligned_vector<rvec> d_periodograms, d_priors, d_weights;
     aligned_vector<cvec> d_weighted, d_spectrum;
-    std::vector<float> d_shape;
+    std::vector<float> d_shape, d_sure;
 };
 
 } // namespace gr::chirpdft::HWY_NAMESPACE

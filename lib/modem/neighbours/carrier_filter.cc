@@ -61,7 +61,7 @@ notch carrier_filter::remove(cfloat* block, size_t count, int comb)
     if (strongest < 0)
         return {};
     filter(block, count);
-    float gone = 0;
+    float gone = 0.01f; // a carrier beside the band counts too
     for (int k = -frame_chips / 2; k < frame_chips / 2; ++k)
         gone += 1 - d_gains[wrap(k, d_size)];
     return {gone / frame_chips,

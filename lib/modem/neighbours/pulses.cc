@@ -34,9 +34,10 @@ float mean_power(const cfloat* chips, size_t count)
 
 } // namespace
 
-void pulse_blanker::reset(float usual)
+void pulse_blanker::reset(float first, float usual)
 {
-    d_recent = d_usual = usual;
+    d_recent = first;
+    d_usual = std::max(first, usual);
     d_pulse = 0;
 }
 

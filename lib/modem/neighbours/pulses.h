@@ -16,8 +16,8 @@ namespace gr::chirpdft
 class pulse_blanker
 {
 public:
-    /// `usual` is the burst's power, as far as it is known.
-    void reset(float usual);
+    /// The burst's power where it starts, and as it is known to have been.
+    void reset(float first, float usual);
 
     /// Takes the next chips, in groups of `group`. Returns how many it zeroed.
     size_t blank(cfloat* chips, size_t count, size_t group = 8);

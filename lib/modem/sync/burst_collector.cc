@@ -23,7 +23,7 @@ constexpr int untracked_chips = 12'000;
 constexpr int end_reach = 4;
 
 /// A preamble that is further above the rest met a pulse or a step of gain.
-constexpr double loudest_preamble = 6;
+constexpr double loudest_preamble = 4;
 
 /// For power_share(): twice in a cycle of the default largest Doppler shift.
 constexpr int symbols_between_weighings = 3;
@@ -153,7 +153,8 @@ bool burst_collector::blank(int chips)
         cfloat* row = &d_burst.chips[branch][d_chips_done];
         if (d_chips_done == 0)
             d_blankers[branch].reset(
-                d_envelope.typical(row, d_plan->pilots().chips(d_plan->header().symbols)));
+                d_envelope.typical(row, d_plan->pilots().chips(d_plan->header().symbols)),
+                d_burst.power);
         zeroed += d_blankers[branch].blank(row, chips, group);
     }
     d_burst.blanked += 1.f * zeroed / (d_blankers.size() * d_plan->chips());
@@ -169,8 +170,10 @@ float burst_collector::power_share() const
     for (const std::vector<cfloat>& chips : d_burst.chips)
         held += energy_of(chips.data(), chips.size()) - count * d_burst.noise_var;
     const double folding = (d_on_energy + d_between_energy) / (2 * d_on_energy);
+    const double like_the_rest = held * folding * preamble / count;
     const double all =
-        held * folding + std::min(d_preamble_energy, loudest_preamble * held * preamble / count);
+        held * folding +
+        (d_preamble_energy > loudest_preamble * like_the_rest ? like_the_rest : d_preamble_energy);
     const double share = held / count / (all / (count + preamble)) * (1 - numerology::rolloff / 4);
     constexpr double least = 0.25, most = 2; // beyond these it is the noise that was measured
     return held > 0 && share > 0 ? std::clamp(share, least, most) : 1;

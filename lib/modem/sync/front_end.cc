@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/sync/front_end.h"
 
+#include "waveform/kinds.h"
+
 namespace gr::chirpdft
 {
 namespace
@@ -9,11 +11,7 @@ namespace
 /// Over the median. The peaks of a burst's own channel stay below it.
 constexpr float carrier_threshold = 10;
 
-/// Without a chirp, a spread signal has SF times its mean power on a comb, and none between.
-int comb_of(int kind, int sf)
-{
-    return waveform::kinds[kind] == "dft-s-ofdm" || waveform::kinds[kind] == "ofdm" ? sf : 1;
-}
+int comb_of(int kind, int sf) { return stays_on_comb(waveform::kinds[kind]) ? sf : 1; }
 
 } // namespace
 

@@ -112,7 +112,7 @@ void preamble_sync::lock(const sample_buffer& buffer, int guess, int chips_after
         out.mix = antenna_mix::whitening(seen.noise, out.noise_var).after(d_mix);
 
     const float preamble = energy_in(d_chips, 0, d_sizes.preamble_len());
-    const float power = take_chips(chips_after, d_mix);
+    const float power = out.power = take_chips(chips_after, d_mix);
     d_disturbed = d_levelled || differ(preamble / (antennas * d_sizes.preamble_len()), power);
     if (d_disturbed) {
         out.noise_var = power / assumed_snr;
@@ -142,7 +142,7 @@ float preamble_sync::take_chips(int chips_after, const antenna_mix& mix)
     for (std::vector<cfloat>& row : d_chips) {
         const float own = d_envelope.typical(&row[lead], chips_after);
         pulse_blanker blanker;
-        blanker.reset(own);
+        blanker.reset(own, own);
         blanker.blank(row.data(), row.size());
         power += own / d_chips.size();
     }
