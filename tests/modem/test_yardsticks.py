@@ -75,14 +75,15 @@ def test_the_genies_taps_explain_its_chips(rng, channel, keywords, most_outside)
     [
         {"snr_db": [12, 16], "modulation": "64qam", "coding": "3/4"},
         {"snr_db": [12, 16], "modulation": "64qam", "coding": "3/4", "channel": REFERENCE},
-        {"snr_db": [-2, 1], "chirp_rate": 3 / 256, "packet_bytes": 100},
+        {"snr_db": [-2, 1], "chirp_rate": 3 / 256, "packet_bytes": 100, "packets": 200},
         {"snr_db": [4, 7], "dft_len": 256, "samples_per_chip": 3, "channel": {"model": "tdl-a"}},
     ],
     ids=str,
 )
 def test_packet_rx_loses_no_less_than_the_genie_nor_the_genie_than_the_outage(case):
-    outage, genie, real = (lost(r, packets=40, **case) for r in ("outage", "genie", "packet_rx"))
-    assert 0 < genie[0] < 40
+    case = {"packets": 40, **case}
+    outage, genie, real = (lost(r, **case) for r in ("outage", "genie", "packet_rx"))
+    assert 0 < genie[0] < case["packets"]
     for counts in zip(outage, genie, real, strict=True):
         assert list(counts) == sorted(counts)
 
