@@ -36,7 +36,8 @@ double burst_builder::crest_factor(const frame_header& header) const
     return gaussian_crest * std::sqrt(kind == "otfs" ? header.sf : 1); // it fills one chip in SF
 }
 
-size_t burst_builder::begin(const frame_header& header, const std::uint8_t* payload)
+size_t burst_builder::begin(const frame_header& header, const std::uint8_t* payload,
+                            double backoff_db)
 {
     const frame plan(d_sizes, header);
     d_packet.header = header;
@@ -47,7 +48,8 @@ size_t burst_builder::begin(const frame_header& header, const std::uint8_t* payl
                     d_encoder.encode(plan, plan.payload(), d_packet.bytes.data()).data(), nullptr);
 
     d_limits = !is_single_carrier(waveform::kinds[header.kind]);
-    const double scale = d_amplitude / (crest_factor(header) * rounding);
+    const double scale =
+        d_amplitude / (std::max(crest_factor(header), std::pow(10, backoff_db / 20)) * rounding);
     for (size_t i = 0; i < d_pulse.size(); ++i)
         d_branches[i % d_branches.size()][i / d_branches.size()] =
             static_cast<float>(d_pulse[i] * scale);

@@ -20,8 +20,9 @@ public:
     /// The largest magnitude that a sample of this mode can have, over the RMS value.
     double crest_factor(const frame_header& header) const;
 
-    /// Starts a burst of header.length bytes, and returns its length in samples.
-    size_t begin(const frame_header& header, const std::uint8_t* payload);
+    /// Starts a burst of header.length bytes, and returns its length in samples. Its mean power is
+    /// at least `backoff_db` below `amplitude`.
+    size_t begin(const frame_header& header, const std::uint8_t* payload, double backoff_db = 0);
 
     /// Writes the burst's next samples, and returns how many: whole chips, up to `room` samples.
     size_t read(cfloat* samples, size_t room);

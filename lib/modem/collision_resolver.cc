@@ -229,6 +229,8 @@ bool collision_resolver::is_settled(const flight& one) const
 void collision_resolver::measure_snr(flight& one)
 {
     one.result.info.overlaps = one.overlaps;
+    if (one.overlaps > 0) // a stronger burst is blanked like a pulse
+        one.result.info.blanked = 0;
     if (one.overlaps == 0 || !one.good)
         return;
     constexpr int before = 2, most_symbols = 64;

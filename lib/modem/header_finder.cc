@@ -167,7 +167,7 @@ std::optional<frame_header> header_finder::try_header(header_decoder& format, in
                                                       sighting& seen)
 {
     const int passes = guess == 0 ? header_passes : 1;
-    const bool may_be_shared = d_crowded && guess == 0 && format.expected().version > 1;
+    const bool may_be_shared = d_crowded && format.expected().version > 1;
     auto header = format.decode(d_sync.chips(), seen.info.noise_var, passes);
     if (!header && (may_be_shared || (guess == 0 && d_sync.disturbed()))) {
         const float power = d_sync.erase_preamble();

@@ -124,6 +124,7 @@ void for_fields(packet_rx_config& c, Visit&& visit)
     visit("detector", c.detector);
     visit("users", c.users);
     visit("antennas", c.antennas);
+    visit("combining", c.combining);
 }
 
 template <typename T>

@@ -70,6 +70,9 @@ struct packet_rx_config {
     int users = 1;
     /// 1 to 4, each with an input of its own. Their samples must be simultaneous.
     int antennas = 1;
+    /// Keep the soft bits of an LDPC-coded packet that fails, and add to them those of a burst with
+    /// the same header and any redundancy version.
+    bool combining = false;
 };
 
 } // namespace gr::chirpdft

@@ -66,6 +66,17 @@ pmt::pmt_t metadata_of(const numerology& sizes, const frame_header& header)
     return with_entry(metadata, "coding", pmt::mp(coding::names[header.coding]));
 }
 
+burst_wishes wishes_in(const pmt::pmt_t& metadata)
+{
+    burst_wishes wishes{number(metadata, "sequence")};
+    require_range("sequence", wishes.sequence.value_or(0), 0, 65535);
+    if (const pmt::pmt_t backoff = entry(metadata, "backoff_db")) {
+        require(pmt::is_real(backoff) || pmt::is_integer(backoff), "backoff_db must be a number");
+        wishes.backoff_db = require_range("backoff_db", pmt::to_double(backoff), 0, 100);
+    }
+    return wishes;
+}
+
 mode_change mode_named_in(const pmt::pmt_t& metadata)
 {
     return {number(metadata, "mcs"),         number(metadata, "dft_len"),

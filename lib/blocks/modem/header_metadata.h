@@ -17,4 +17,13 @@ pmt::pmt_t metadata_of(const numerology& sizes, const frame_header& header);
 /// The entries that name a part of a mode. Throws std::invalid_argument if one has the wrong type.
 mode_change mode_named_in(const pmt::pmt_t& metadata);
 
+/// What a PDU can ask of its burst, besides a mode.
+struct burst_wishes {
+    std::optional<int> sequence;
+    double backoff_db = 0;
+};
+
+/// Throws if an entry is of the wrong type, or out of range.
+burst_wishes wishes_in(const pmt::pmt_t& metadata);
+
 } // namespace gr::chirpdft

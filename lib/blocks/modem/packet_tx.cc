@@ -62,15 +62,14 @@ private:
 
     /// What a receiver wrote describes the last hop, and asks for nothing. A version 1 sender obeys
     /// only what asks for version 2 outright, since to it other entries have always been just tags.
-    mode_change mode_asked_by(const pmt::pmt_t& metadata) const
+    pmt::pmt_t requests_in(const pmt::pmt_t& metadata) const
     {
         const auto entry = [&](const char* name) { return pmt::assv(pmt::mp(name), metadata); };
         const pmt::pmt_t coding = entry("coding");
         const bool ldpc = pmt::is_pair(coding) && pmt::is_symbol(pmt::cdr(coding)) &&
                           pmt::symbol_to_string(pmt::cdr(coding)).rfind("ldpc", 0) == 0;
         const bool asks = frame_version() > 1 || ldpc || pmt::is_pair(entry("mcs"));
-        return asks && !pmt::is_pair(entry("sample_offset")) ? mode_named_in(metadata)
-                                                             : mode_change{};
+        return asks && !pmt::is_pair(entry("sample_offset")) ? metadata : pmt::PMT_NIL;
     }
 
     /// Nothing if it cannot be sent, and then it is refused.
@@ -78,7 +77,9 @@ private:
     {
         const size_t length = pmt::length(pmt::cdr(pdu));
         try {
-            return header_for(length, mode_asked_by(pmt::car(pdu)));
+            const pmt::pmt_t requests = requests_in(pmt::car(pdu));
+            wishes_in(requests);
+            return header_for(length, mode_named_in(requests));
         } catch (const std::invalid_argument& error) {
             refuse(pdu, fmt::format("it has {} bytes, and {}", length, error.what()));
             return std::nullopt;
@@ -120,7 +121,7 @@ private:
             if (const auto header = header_or_refuse(message)) {
                 size_t length = 0;
                 begin_burst(*header, pmt::u8vector_elements(pmt::cdr(message), length),
-                            pmt::car(message));
+                            pmt::car(message), wishes_in(requests_in(pmt::car(message))));
                 return true;
             }
             --d_accepted; // the mode has changed since, to one in which it is too long

@@ -157,10 +157,10 @@ bool sending_block::start()
 }
 
 void sending_block::begin_burst(frame_header header, const std::uint8_t* payload,
-                                const pmt::pmt_t& metadata)
+                                const pmt::pmt_t& metadata, const burst_wishes& wishes)
 {
-    header.sequence = d_sent;
-    const size_t samples = d_builder.begin(header, payload);
+    header.sequence = wishes.sequence.value_or(d_sent);
+    const size_t samples = d_builder.begin(header, payload, wishes.backoff_db);
     d_tail_left = d_tail_len;
     const std::uint64_t offset = nitems_written(0) + d_written;
     add_item_tag(0, offset, d_length_key, pmt::from_long(samples + d_tail_len));

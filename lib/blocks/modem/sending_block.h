@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/modem/header_metadata.h"
 #include "modem/burst_builder.h"
 #include "modem/frame/mode.h"
 
@@ -40,7 +41,8 @@ protected:
     frame_header header_for(size_t length, const mode_change& change = {}) const;
 
     /// The burst's first sample gets a tag for each entry of `metadata`.
-    void begin_burst(frame_header header, const std::uint8_t* payload, const pmt::pmt_t& metadata);
+    void begin_burst(frame_header header, const std::uint8_t* payload, const pmt::pmt_t& metadata,
+                     const burst_wishes& wishes = {});
 
     /// Packets of this length must stay possible, whatever the setters do.
     void require_length(int length);

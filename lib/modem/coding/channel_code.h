@@ -40,6 +40,13 @@ struct code_word {
     }
 };
 
+/// A code word's LLRs, in the code's own order, which is the same for every redundancy version.
+struct soft_word {
+    std::vector<float> llrs;
+    /// The rows of an LDPC base graph that they reach.
+    int rows = 0;
+};
+
 /// The least room that `bytes` need.
 std::size_t least_room(int coding, std::size_t bytes);
 
@@ -65,6 +72,11 @@ public:
 
     /// After decode(): the most likely bits.
     virtual void decisions(std::uint8_t* bits) = 0;
+
+    /// After begin(): decode() adds `earlier`, which must outlive it. Only LDPC codes do.
+    virtual void combine_with(const soft_word&) {}
+    /// After decode(): all the LLRs that it had.
+    virtual void keep(soft_word&) const {}
 };
 
 /// One code of each family, made when first needed.

@@ -8,6 +8,8 @@
 
 #include <boost/crc.hpp>
 
+#include <utility>
+
 #include <optional>
 
 namespace gr::chirpdft
@@ -53,15 +55,32 @@ class segmented_ldpc final : public channel_code
 public:
     void begin(const code_word& word) override
     {
-        if (!(word == d_word)) {
+        if (std::exchange(d_widened, false) || !(word == d_word)) {
             d_word = word;
             d_cut.emplace(coding::all[word.coding], word.bytes);
             d_code.emplace(d_cut->info_bits(), d_cut->graph);
-            route();
+            route(0);
             d_bytes.resize(d_cut->info_bits() / 8);
             d_bits.resize(d_cut->blocks * d_pitch);
         }
         d_done.assign(d_cut->blocks, false);
+        d_earlier = nullptr;
+    }
+
+    void combine_with(const soft_word& earlier) override
+    {
+        d_earlier = &earlier;
+        if (earlier.rows > d_rows) {
+            route(earlier.rows);
+            d_bits.resize(d_cut->blocks * d_pitch);
+            d_widened = true;
+        }
+    }
+
+    void keep(soft_word& sum) const override
+    {
+        sum.llrs = d_combined;
+        sum.rows = d_rows;
     }
 
     void encode(const std::uint8_t* message, std::uint8_t* bits) override
@@ -83,6 +102,9 @@ public:
         if (!d_decoder)
             d_decoder = ldpc_decoder::make();
         d_combined.assign(d_bits.size(), 0);
+        const size_t kept = d_earlier ? d_earlier->llrs.size() / d_cut->blocks : 0;
+        for (size_t block = 0; kept > 0 && block < d_cut->blocks; ++block)
+            std::copy_n(&d_earlier->llrs[block * kept], kept, &d_combined[block * d_pitch]);
         d_from_code.resize(d_bits.size());
         for (size_t i = 0; i < d_word.room; ++i)
             d_combined[d_source[i]] += llrs[i];
@@ -130,13 +152,13 @@ private:
     }
 
     /// The blocks share the data symbols as evenly as they can, the last ones taking one more.
-    void route()
+    void route(int least_rows)
     {
         const size_t each = d_word.bits_per_symbol, symbols = d_word.room / each,
                      blocks = d_cut->blocks;
         const rate_matching shorter(*d_code, symbols / blocks * each, each, d_word.rv),
             longer(*d_code, (symbols / blocks + 1) * each, each, d_word.rv);
-        d_rows = symbols % blocks ? longer.rows : shorter.rows;
+        d_rows = std::max(least_rows, symbols % blocks ? longer.rows : shorter.rows);
         d_pitch = (d_code->info_columns() + d_rows) * d_code->lifting();
         d_source.resize(d_word.room);
         interleaver order(symbols);
@@ -153,6 +175,8 @@ private:
     std::optional<segmentation> d_cut;
     std::optional<ldpc_code> d_code;
     std::unique_ptr<ldpc_decoder> d_decoder;
+    const soft_word* d_earlier = nullptr;
+    bool d_widened = false; ///< whether d_rows is more than this word alone needs
     int d_rows = 0;
     size_t d_pitch = 0; ///< the bits of a code word that are in use
     std::vector<std::uint32_t>

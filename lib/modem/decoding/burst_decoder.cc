@@ -10,6 +10,10 @@ namespace gr::chirpdft
 namespace
 {
 
+/// How long a failed packet waits for a repeat: 1.2 s by default. The 65,536 sequence numbers
+/// cannot come round in that time.
+constexpr std::int64_t kept_symbols = 1 << 14;
+
 /// Whether a row of estimates holds these decisions. If so, their correlation coefficient is
 /// 1 / sqrt(1 + variance); if not, it is near 0.
 bool agree(const cfloat* estimates, const float* variances, const cfloat* decisions, size_t count)
@@ -29,6 +33,9 @@ bool agree(const cfloat* estimates, const float* variances, const cfloat* decisi
 burst_decoder::burst_decoder(const numerology& sizes, const packet_rx_config& config)
     : burst_decoder(sizes, config.passes, receiver_stages::ours(sizes, config))
 {
+    const std::int64_t symbol = sizes.symbol_len() * sizes.samples_per_chip();
+    if (config.combining)
+        d_store.emplace(symbol, kept_symbols * symbol);
 }
 
 burst_decoder::burst_decoder(const numerology& sizes, int passes, receiver_stages stages)
@@ -45,8 +52,14 @@ const packet& burst_decoder::decode(const burst& found, const company& others)
     begin(plan, found);
     if (others.overlapped)
         d_loop.expect_neighbours();
+    if (d_store)
+        d_loop.combine_with(d_store->earlier(found));
     d_loop.decode(others.most_passes > 0 ? std::min(others.most_passes, d_passes) : d_passes,
                   d_packet.bytes, [this] { return d_packet.check(); });
+    if (d_store && d_packet.crc_ok)
+        d_store->forget();
+    else if (d_store)
+        d_loop.keep(d_store->sum());
     finish(plan, found);
     return d_packet;
 }

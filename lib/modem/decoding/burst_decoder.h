@@ -2,6 +2,7 @@
 #pragma once
 
 #include "modem/decoding/reception.h"
+#include "modem/decoding/soft_store.h"
 #include "modem/decoding/turbo_loop.h"
 #include "modem/frame/packet.h"
 
@@ -25,8 +26,8 @@ struct company {
     int most_passes = 0;
 };
 
-/// A synchronised burst to its payload. It keeps nothing from one burst to the next, so bursts may
-/// come in any order, and several decoders may share them.
+/// A synchronised burst to its payload. Unless it combines repeats, it keeps nothing from one burst
+/// to the next, so bursts may come in any order, and several decoders may share them.
 class burst_decoder
 {
 public:
@@ -64,6 +65,7 @@ private:
     const numerology& d_sizes;
     const int d_passes;
     turbo_loop d_loop;
+    std::optional<soft_store> d_store;
     std::vector<const cfloat*> d_chips;
     packet d_packet;
     reception d_quality;

@@ -126,8 +126,11 @@ void turbo_loop::demodulate(int pass, const soft_values& priors, const float* bi
 
 bool turbo_loop::try_decoding(byte_vector& message, const std::function<bool()>& is_good)
 {
-    if (!d_code)
+    if (!d_code) {
         d_code = &d_codes.begin(d_part.word);
+        if (d_earlier)
+            d_code->combine_with(*d_earlier);
+    }
     message.resize(d_part.word.bytes);
     d_code->decode(d_llrs.data(), message.data());
     return is_good();
@@ -199,6 +202,7 @@ void turbo_loop::begin(const frame& plan, const section& part,
     d_part = part;
     d_expects_neighbours = false;
     d_code = nullptr;
+    d_earlier = nullptr;
     d_phase_noise = 0;
     d_uncertainty = 1;
     plan.add_segments(part, d_segments);

@@ -47,6 +47,11 @@ public:
     /// Before decode(): the noise is known to differ from the synchroniser's, and along the burst.
     void expect_neighbours() { d_expects_neighbours = true; }
 
+    /// Before decode(): what earlier bursts gave of the same message. It must outlive that.
+    void combine_with(const soft_word& earlier) { d_earlier = &earlier; }
+    /// After decode(): the same, with this burst's added.
+    void keep(soft_word& sum) const { d_code->keep(sum); }
+
     /// Decodes into `message` until `is_good()`, at most `passes` times. Returns whether it was.
     bool decode(int passes, byte_vector& message, const std::function<bool()>& is_good);
 
@@ -85,6 +90,7 @@ private:
     std::optional<frame> d_plan;
     section d_part{};
     channel_code* d_code = nullptr; ///< null until it has decoded
+    const soft_word* d_earlier = nullptr;
     bool d_expects_neighbours = false;
     std::vector<noise_profile> d_noise;
     float d_phase_noise = 0, d_negligible = 0, d_uncertainty = 1;

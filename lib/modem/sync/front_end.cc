@@ -35,8 +35,10 @@ notch front_end::read(const sample_buffer& buffer, int antenna, std::int64_t fir
         return {};
     const symbol_shape& usual = d_sizes.configured_shape();
     const int comb = std::max(comb_of(usual.kind, usual.sf), comb_of(header.kind, header.sf));
-    d_canceller.cancel(out + from, to - from, comb);
-    return d_carriers.remove(out + from, to - from, comb);
+    const auto tone = d_canceller.cancel(out + from, to - from, comb);
+    const notch carriers = d_carriers.remove(out + from, to - from, comb);
+    const int steps = d_sizes.samples_per_chip();
+    return tone && carriers.share == 0 ? notch{1.f * steps / (to - from), *tone * steps} : carriers;
 }
 
 notch front_end::load(const sample_buffer& buffer, double first, double last, std::int64_t limit,

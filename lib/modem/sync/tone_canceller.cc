@@ -32,19 +32,23 @@ tone_canceller::tone_canceller(int dft_size)
 {
 }
 
-void tone_canceller::cancel(cfloat* block, size_t count, int comb)
+std::optional<double> tone_canceller::cancel(cfloat* block, size_t count, int comb)
 {
     const float threshold = peak_over_neighbours * comb;
+    std::optional<double> strongest;
     for (int found = 0; found < most_tones; ++found) {
         const auto coarse = strongest_tone(block, count, threshold);
         if (!coarse)
-            return;
+            break;
         const double frequency = refine(block, count, *coarse);
+        if (!strongest && *coarse != 0)
+            strongest = std::remainder(frequency, 1.0);
         const cdouble step = turn(frequency);
         cdouble tone = project(block, count, frequency) / static_cast<double>(count);
         for (size_t i = 0; i < count; ++i, tone *= step)
             block[i] -= cfloat(tone);
     }
+    return strongest;
 }
 
 std::optional<double> tone_canceller::strongest_tone(const cfloat* block, size_t count,

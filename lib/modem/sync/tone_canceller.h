@@ -18,9 +18,10 @@ class tone_canceller
 public:
     explicit tone_canceller(int dft_size);
 
+    /// Returns the strongest but DC, in cycles a sample.
     /// A block shorter than the DFT is padded. The signal's own spectrum may stand `comb` times
     /// above its mean.
-    void cancel(cfloat* block, size_t count, int comb);
+    std::optional<double> cancel(cfloat* block, size_t count, int comb);
 
 private:
     std::optional<double> strongest_tone(const cfloat* block, size_t count, float threshold);
