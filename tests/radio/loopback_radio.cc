@@ -16,6 +16,8 @@
 //
 // What kind of radio it is:
 //   model=NAME       its hardware's name, which comes with a serial number
+//   channels=N       receives on N channels. The air interleaves those that are streamed, and the
+//                    log has a later channel's settings as `gain.1`
 //   master=HZ        rates are this over a whole number
 //   no_clock=1       has no hardware time
 //   no_events=K      reports nothing about what it sends, from the Kth burst on
@@ -69,7 +71,7 @@ using SoapySDR::RangeList;
 using SoapySDR::Stream;
 using std::chrono::microseconds;
 
-constexpr size_t mtu = 8192, transport_packet = 2040;
+constexpr size_t mtu = 8192, transport_packet = 2040, most_channels = 4;
 
 double monotonic_seconds()
 {
@@ -97,10 +99,16 @@ public:
     {
         return has("model") ? Kwargs{{"serial", "1"}} : Kwargs{};
     }
-    size_t getNumChannels(int) const override { return 1; }
+    size_t getNumChannels(int way) const override
+    {
+        return way == SOAPY_SDR_RX && has("channels") ? number("channels") : 1;
+    }
 
     names listAntennas(int, size_t) const override { return {"TX/RX", "RX2"}; }
-    void setAntenna(int, size_t, const std::string& name) override { log("antenna", name); }
+    void setAntenna(int, size_t channel, const std::string& name) override
+    {
+        log("antenna", name, channel);
+    }
     names listClockSources() const override { return {"internal", "external"}; }
     void setClockSource(const std::string& name) override { log("clock_source", name); }
     names listTimeSources() const override { return {"none", "external"}; }
@@ -125,43 +133,46 @@ public:
     {
         return part == "AMP" ? Range(0, 14, 14) : has("amp") ? Range(0, 102, 2) : Range(0, 60);
     }
-    double getGain(int way, size_t, const std::string& part) const override
+    double getGain(int way, size_t channel, const std::string& part) const override
     {
-        return part == "AMP" ? d_amp : d_gain[way];
+        return part == "AMP" ? d_amp : d_gain[channel][way];
     }
-    void setGain(int way, size_t, const std::string& part, double gain) override
+    void setGain(int way, size_t channel, const std::string& part, double gain) override
     {
-        part == "AMP" ? log("amp", d_amp = gain) : log("gain", d_gain[way] = gain);
+        part == "AMP" ? log("amp", d_amp = gain, channel)
+                      : log("gain", d_gain[channel][way] = gain, channel);
     }
-    void setGain(int way, size_t, double gain) override
+    void setGain(int way, size_t channel, double gain) override
     {
         if (has("amp"))
-            setGain(way, 0, "AMP", gain > 51 ? 14 : 0);
-        setGain(way, 0, "PGA", gain - d_amp);
+            setGain(way, channel, "AMP", gain > 51 ? 14 : 0);
+        setGain(way, channel, "PGA", gain - d_amp);
     }
     bool hasGainMode(int way, size_t) const override { return way == SOAPY_SDR_RX && !has("amp"); }
-    void setGainMode(int, size_t, bool automatic) override { log("agc", automatic); }
+    void setGainMode(int, size_t channel, bool on) override { log("agc", on, channel); }
 
     names listFrequencies(int, size_t) const override
     {
         return has("no_shift") ? names{"RF"} : names{"RF", "BB"};
     }
-    void setFrequency(int way, size_t, double hz, const Kwargs& args) override
+    void setFrequency(int way, size_t channel, double hz, const Kwargs& args) override
     {
-        Device::setFrequency(way, 0, hz, has("no_offset") ? Kwargs{} : args);
+        Device::setFrequency(way, channel, hz, has("no_offset") ? Kwargs{} : args);
     }
     RangeList getFrequencyRange(int, size_t, const std::string& part) const override
     {
         return {part == "RF" ? Range(70e6, 6e9) : Range(-20e6, 20e6)};
     }
-    double getFrequency(int way, size_t, const std::string& part) const override
+    double getFrequency(int way, size_t channel, const std::string& part) const override
     {
-        return d_freq[way][part == "BB"];
+        return d_freq[channel][way][part == "BB"];
     }
-    void setFrequency(int way, size_t, const std::string& part, double hz, const Kwargs&) override
+    void setFrequency(int way, size_t channel, const std::string& part, double hz,
+                      const Kwargs&) override
     {
         const Range range = getFrequencyRange(way, 0, part)[0];
-        log(part, d_freq[way][part == "BB"] = std::clamp(hz, range.minimum(), range.maximum()));
+        hz = std::clamp(hz, range.minimum(), range.maximum());
+        log(part, d_freq[channel][way][part == "BB"] = hz, channel);
     }
 
     RangeList getBandwidthRange(int, size_t) const override
@@ -170,14 +181,17 @@ public:
                               : RangeList{{2e5, 56e6}};
     }
     double getBandwidth(int, size_t) const override { return d_bandwidth; }
-    void setBandwidth(int, size_t, double hz) override { log("bandwidth", d_bandwidth = hz); }
+    void setBandwidth(int, size_t channel, double hz) override
+    {
+        log("bandwidth", d_bandwidth = hz, channel);
+    }
 
     RangeList getSampleRateRange(int, size_t) const override { return {{1e5, 61.44e6}}; }
     double getSampleRate(int way, size_t) const override { return d_rate[way]; }
-    void setSampleRate(int way, size_t, double rate) override
+    void setSampleRate(int way, size_t channel, double rate) override
     {
         const double master = number("master");
-        log("rate", d_rate[way] = master > 0 ? master / std::round(master / rate) : rate);
+        log("rate", d_rate[way] = master > 0 ? master / std::round(master / rate) : rate, channel);
     }
 
     /// The pulse per second comes at each whole second of the monotonic clock.
@@ -198,19 +212,23 @@ public:
         log("time_at_pps", ns);
     }
 
-    Stream* setupStream(int way, const std::string&, const std::vector<size_t>&,
+    Stream* setupStream(int way, const std::string&, const std::vector<size_t>& channels,
                         const Kwargs&) override
     {
         if (has("fail_setup"))
             throw std::runtime_error("no buffer for the stream");
-        if (way == SOAPY_SDR_RX)
+        if (way == SOAPY_SDR_RX) {
             d_air[way] = open(text("air").c_str(), O_RDONLY | O_NONBLOCK);
+            d_streamed = std::max<size_t>(1, channels.size());
+        }
         log("streaming", getHardwareTime(""));
         return reinterpret_cast<Stream*>(&d_air[way]);
     }
     size_t getStreamMTU(Stream*) const override { return mtu; }
-    int activateStream(Stream* stream, int, long long, size_t) override
+    int activateStream(Stream* stream, int flags, long long, size_t) override
     {
+        if (flags & SOAPY_SDR_HAS_TIME)
+            log("timed_start", d_streamed);
         if (receives(stream))
             d_listening = true;
         return 0;
@@ -276,7 +294,6 @@ public:
             return SOAPY_SDR_TIMEOUT;
         if (const int error = fault(d_heard, timeout))
             return error;
-        auto* samples = static_cast<cfloat*>(buffers[0]);
         room = std::min(room, mtu);
         long long lose = 0;
         if (d_heard == d_gap_at) {
@@ -285,14 +302,14 @@ public:
         } else if (has("paced") && has("fifo") && clock(SOAPY_SDR_RX) > d_heard + number("fifo"))
             lose = clock(SOAPY_SDR_RX) - d_heard;
         for (const long long end = d_heard + lose; d_heard < end;)
-            hear(samples, std::min<long long>(room, end - d_heard), timeout);
+            hear(buffers, std::min<long long>(room, end - d_heard), timeout);
         if (lose && !has("skip") && !has("silent"))
             return SOAPY_SDR_OVERFLOW;
         if (d_heard < d_gap_at)
             room = std::min<long long>(room, d_gap_at - d_heard);
         flags = has("no_clock") ? 0 : SOAPY_SDR_HAS_TIME;
         time = std::llround(1e9 * (100 + d_heard / d_rate[SOAPY_SDR_RX]));
-        const int count = hear(samples, room, timeout);
+        const int count = hear(buffers, room, timeout);
         return count > 0 ? count : SOAPY_SDR_TIMEOUT;
     }
 
@@ -364,33 +381,40 @@ private:
         d_event_came.notify_one();
     }
 
-    int hear(cfloat* samples, size_t room, long timeout)
+    int hear(void* const* buffers, size_t room, long timeout)
     {
         constexpr int way = SOAPY_SDR_RX;
         if (has("paced"))
             sleep_seconds((d_heard + static_cast<double>(room) - clock(way)) / d_rate[way]);
         pollfd air{d_air[way], POLLIN, 0};
-        const size_t bytes = room * sizeof(cfloat);
+        d_interleaved.resize(mtu * d_streamed);
+        cfloat* samples = d_interleaved.data();
+        const size_t bytes = room * d_streamed * sizeof(cfloat);
         long count = 1;
         if (air.fd < 0 || poll(&air, 1, std::min(timeout / 1000, 100L)) > 0) {
-            count = has("epoch") ? pread(air.fd, samples, bytes, place(way, d_heard))
+            count = has("epoch") ? pread(air.fd, samples, bytes, d_streamed * place(way, d_heard))
                                  : read(air.fd, samples, bytes);
-            count /= static_cast<long>(sizeof(cfloat));
+            count /= static_cast<long>(d_streamed * sizeof(cfloat));
             d_air_began = true;
         } else if (d_air_began)
             return 0;
         else // while a FIFO waits for its sender, single samples show that the radio is alive
-            samples[0] = 0;
+            std::fill_n(samples, d_streamed, 0);
         if (count <= 0) {
-            std::fill_n(samples, count = room, 0);
+            std::fill_n(samples, (count = room) * d_streamed, 0);
             if (!has("paced"))
                 sleep_seconds(room / d_rate[way]);
         }
-        const float gain = std::pow(10, (d_gain[way] - 30) / 20);
-        auto* parts = reinterpret_cast<float*>(samples);
-        for (long i = 0; i < 2 * count; ++i) {
-            const float noise = d_noise[(2 * d_heard + i) & (d_noise.size() - 1)];
-            parts[i] = std::clamp(gain * parts[i] + noise, -1.f, 1.f);
+        for (size_t channel = 0; channel < d_streamed; ++channel) {
+            const float gain = std::pow(10, (d_gain[channel][way] - 30) / 20);
+            const size_t first_noise = 2 * d_heard + channel * d_noise.size() / most_channels;
+            const auto* heard = reinterpret_cast<float*>(samples + channel);
+            auto* parts = static_cast<float*>(buffers[channel]);
+            for (long i = 0; i < 2 * count; ++i) {
+                const float noise = d_noise[(first_noise + i) & (d_noise.size() - 1)];
+                const float part = heard[i / 2 * 2 * d_streamed + i % 2];
+                parts[i] = std::clamp(gain * part + noise, -1.f, 1.f);
+            }
         }
         d_heard += count;
         return count;
@@ -410,9 +434,9 @@ private:
     std::string text(const char* key) const { return has(key) ? d_args.at(key) : ""; }
     double number(const char* key) const { return has(key) ? std::stod(text(key)) : -1; }
     template <class T>
-    void log(const std::string& name, const T& value)
+    void log(const std::string& name, const T& value, size_t channel = 0)
     {
-        d_log << name << ' ' << value << std::endl;
+        d_log << name << (channel ? "." + std::to_string(channel) : "") << ' ' << value << std::endl;
     }
 
     const Kwargs d_args;
@@ -422,9 +446,11 @@ private:
     const std::vector<float> d_noise = make_noise();
     std::ofstream d_log;
     int d_air[2] = {-1, -1};
-    double d_gain[2] = {}, d_freq[2][2] = {}, d_rate[2] = {1e6, 1e6};
+    double d_gain[most_channels][2] = {}, d_freq[most_channels][2][2] = {}, d_rate[2] = {1e6, 1e6};
     double d_amp = 0, d_bandwidth = 18e6, d_origin[2] = {};
     std::atomic<bool> d_listening{false}, d_failed{false};
+    size_t d_streamed = 1;
+    std::vector<cfloat> d_interleaved;
     bool d_air_began = false;
     long long d_gap_at, d_heard = 0, d_sent = 0, d_played_until = 0;
     long long d_bursts = 0, d_burst_samples = 0, d_burst_time = -1;

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from .. import DETECTORS, __version__
-from .._checks import Complex
+from .._checks import Complex, integer
 from ..radio import Radio, is_radio, open_radio
 from ..recordings import Reader, convert, open_writer
 from ..recordings.names import is_sigmf
@@ -25,7 +25,7 @@ from ..transfer.reporting.estimates import EstimateWriter
 from .options import radio as radio_options
 from .options.files import open_output
 from .options.modem import add_numerology_options, read_numerology
-from .options.parsing import option
+from .options.parsing import option, warn
 from .options.quantities import count, quantity, size
 from .options.recording import add_reader_options, adopt_numerology, open_source
 from .options.rx_places import check_outputs, settle_places
@@ -34,7 +34,8 @@ from .output.outcome import Outcome
 from .output.rx_summary import summary
 
 _RADIO_TIMEOUT_S = 30
-_RECEIVER_OPTIONS = ("max_doppler", "passes", "detector", "users")
+_RECEIVER_OPTIONS = ("max_doppler", "passes", "detector", "users", "antennas")
+_MOST_ANTENNAS = 4
 
 
 class _Input(NamedTuple):
@@ -60,6 +61,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(parser, "--passes", 12, "the most attempts at one packet", type=size)
     option(parser, "--detector", "lmmse", "for the payload", choices=DETECTORS)
     option(parser, "--users", 1, "takes users 0 to this less 1; at most 16", type=size)
+    antennas = f"channels to combine, up to {_MOST_ANTENNAS}; raw samples interleave them"
+    option(parser, "--antennas", None, f"{antennas} [a recording's, or 1]", type=size)
     parser.add_argument("--swap-iq", action="store_true", help="undo a mirrored spectrum")
     option(parser, "--record", None, "x.sigmf-meta or a raw file for what is heard [none]")
     option(parser, "--estimates", None, "a .npy file for the channel estimates [none]", type=Path)
@@ -69,26 +72,40 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     add_numerology_options(parser)
 
 
+def _count_antennas(args: argparse.Namespace, reader: Reader | None) -> int:
+    """`reader` is a recording that states its channels. The first of them are taken."""
+    if args.antennas is not None:
+        return int(args.antennas)
+    if reader and reader.channels > _MOST_ANTENNAS:
+        warn(f"the recording has {reader.channels} channels: taking the first {_MOST_ANTENNAS}")
+    return min(reader.channels, _MOST_ANTENNAS) if reader else 1
+
+
 def _open_radio(args: argparse.Namespace, rate: float) -> _Input:
     radio_options.refuse(args, ("format", "input_rate", "offset_hz"), "a recording")
     tuning = radio_options.read_tuning(args, rate)
     check_outputs(args, [])
-    radio = open_radio(args.source, tuning, transmit=False)
-    meter = SampleMeter(radio.samp_rate, 1.0, drops_silently=not radio.reports_overflows)
+    radio = open_radio(args.source, tuning, transmit=False, channels=args.antennas)
+    meter = SampleMeter(radio.samp_rate, 1.0, not radio.reports_overflows, args.antennas)
     return _Input(radio, meter, radio.freq, Setup(args.swap_iq))
 
 
 def _read_recording(args: argparse.Namespace, rate: float, reader: Reader) -> _Input:
     radio_options.refuse_radio_options(args)
     check_outputs(args, reader.paths)
-    chunks = convert(reader.chunks(), reader.rate, rate, args.offset_hz)
+    if args.antennas > reader.channels:
+        raise ValueError(f"antennas is {args.antennas}, but the recording has {reader.channels}")
+    chunks = reader.chunks()
+    if args.antennas < reader.channels:
+        chunks = (chunk[: args.antennas] if args.antennas > 1 else chunk[0] for chunk in chunks)
+    chunks = convert(chunks, reader.rate, rate, args.offset_hz, args.antennas)
     # Shifting or resampling moves the samples off the converter's limits.
     full_scale = reader.full_scale if reader.rate == rate and not args.offset_hz else None
     centre = reader.frequency if args.freq is None else args.freq
     centre = None if centre is None else centre + args.offset_hz
     doubtful = rate not in (reader.rate, (reader.modem or {}).get("samp_rate"))
     setup = Setup(args.swap_iq, reader.rate if doubtful else None)
-    return _Input(chunks, SampleMeter(rate, full_scale), centre, setup)
+    return _Input(chunks, SampleMeter(rate, full_scale, antennas=args.antennas), centre, setup)
 
 
 def _succeeded(report: dict[str, Any]) -> bool:
@@ -97,6 +114,9 @@ def _succeeded(report: dict[str, Any]) -> bool:
 
 def run(args: argparse.Namespace) -> Outcome:
     settle_places(args)
+    raw_channels = integer(
+        "antennas", 1 if args.antennas is None else args.antennas, 1, _MOST_ANTENNAS
+    )
     timeout = _RADIO_TIMEOUT_S * is_radio(args.source) if args.timeout is None else args.timeout
     output = args.stdout if args.output == "-" else Path(args.output) if args.output else None
 
@@ -104,7 +124,8 @@ def run(args: argparse.Namespace) -> Outcome:
         # A radio or a pipe is opened only after the options are checked. SigMF can supply some.
         reader = None
         if not is_radio(args.source) and is_sigmf(args.source):
-            reader = stack.enter_context(open_source(args, args.source))
+            reader = stack.enter_context(open_source(args, args.source, antennas=raw_channels))
+        args.antennas = _count_antennas(args, reader)
         with adopt_numerology(args, reader.modem if reader else None):
             numerology = read_numerology(args)
             modem = numerology | {name: getattr(args, name) for name in _RECEIVER_OPTIONS}
@@ -112,7 +133,9 @@ def run(args: argparse.Namespace) -> Outcome:
         if is_radio(args.source):
             source, meter, centre, setup = _open_radio(args, numerology["samp_rate"])
         else:
-            reader = reader or stack.enter_context(open_source(args, args.source))
+            reader = reader or stack.enter_context(
+                open_source(args, args.source, antennas=raw_channels)
+            )
             source, meter, centre, setup = _read_recording(args, numerology["samp_rate"], reader)
         tracker = Tracker(meter, numerology, output, args.max_bytes)
         stack.callback(tracker.finish)
@@ -126,6 +149,7 @@ def run(args: argparse.Namespace) -> Outcome:
                     frequency=centre,
                     description="chirpdft rx",
                     modem=numerology,
+                    channels=args.antennas,
                 )
             )
         if args.estimates:

@@ -22,8 +22,11 @@ def is_radio(name: str) -> bool:
 
 
 @ctrl_c_kills()
-def open_radio(name: str, tuning: Tuning, transmit: bool) -> Radio:
-    """A tuned radio. Nothing is sent or received until its block runs in a flowgraph."""
+def open_radio(name: str, tuning: Tuning, transmit: bool, channels: int = 1) -> Radio:
+    """A tuned radio. Nothing is sent or received until its block runs in a flowgraph.
+
+    A receiver may have several `channels`, all tuned alike: its block has an output for each.
+    """
     driver, _, address = name.partition(":")
     # UHD reads these as it loads. Its letters U, O and L would repeat what is counted here.
     os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
@@ -32,10 +35,10 @@ def open_radio(name: str, tuning: Tuning, transmit: bool) -> Radio:
         if driver == "uhd":
             from .usrp import Usrp
 
-            return Usrp(address, tuning, transmit)
+            return Usrp(address, tuning, transmit, channels)
         from .soapy import Soapy
 
-        return Soapy(address, tuning, transmit)
+        return Soapy(address, tuning, transmit, channels)
     except ImportError as error:
         raise RuntimeError(f"this GNU Radio has no gr-{driver}: {error}") from None
     except RuntimeError as error:

@@ -20,12 +20,17 @@ _NO_PULSE = ("none", "internal", "mimo", "sw_ticks")
 _PULSE_S = 1.5
 
 
+def too_few_channels(wanted: int) -> ValueError:
+    return ValueError(f"antennas is {wanted}, but this radio has fewer receive channels")
+
+
 class Radio:
-    """One direction of one channel. The settings are as read back, and None if unknown."""
+    """One direction. The settings are as read back from the first channel, and None if unknown."""
 
     #: The stock GNU Radio source or sink.
     block: Any
     transmit: bool
+    channels = 1
     freq: float
     samp_rate: float
     #: None under AGC.
@@ -130,6 +135,7 @@ class Radio:
         return False
 
     # What each driver supplies. With no `element`, a gain is that of the whole chain.
+    # What is set is set on every channel.
 
     def _set_agc(self, on: bool) -> bool:
         """Whether the radio has AGC."""

@@ -12,7 +12,7 @@ from typing import Any
 
 from gnuradio import soapy
 
-from .device import Radio
+from .device import Radio, too_few_channels
 from .tuning import Span, Tuning
 
 
@@ -23,13 +23,17 @@ def _span(values: Any) -> Span:
 class Soapy(Radio):
     flush_samples = 1 << 18
 
-    def __init__(self, address: str, tuning: Tuning, transmit: bool) -> None:
-        self.transmit = transmit
+    def __init__(self, address: str, tuning: Tuning, transmit: bool, channels: int = 1) -> None:
+        self.transmit, self.channels = transmit, channels
         make = soapy.sink if transmit else soapy.source
         offset = f"OFFSET={tuning.lo_offset}" if tuning.lo_offset else ""
         try:
-            self.block = block = make(address, "fc32", 1, "", "", [offset], [""])
+            self.block = block = make(
+                address, "fc32", channels, "", "", [offset] * channels, [""] * channels
+            )
         except ValueError as error:
+            if "number of channels" in str(error):
+                raise too_few_channels(channels) from None
             if "OFFSET" in str(error):
                 raise ValueError(
                     "lo_offset is not something that this radio can do: it has no digital shift "
@@ -40,28 +44,34 @@ class Soapy(Radio):
             block.set_clock_source(tuning.choose("clock_source", block.list_clock_sources()))
         if tuning.time_source is not None:
             block.set_time_source(tuning.choose("time_source", block.list_time_sources()))
-        if tuning.antenna is not None:
-            block.set_antenna(0, tuning.choose("antenna", block.list_antennas(0)))
-        try:
-            block.set_sample_rate(0, tuning.samp_rate)
-        except ValueError as error:
-            raise ValueError(f"samp_rate is refused by the {error}") from None
-        block.set_frequency(0, tuning.freq)
-        self.freq, self.samp_rate = block.get_frequency(0), block.get_sample_rate(0)
-        tuning.check(self.freq, self.samp_rate)
-        if bandwidth := tuning.choose_bandwidth([*map(_span, block.get_bandwidth_range(0))]):
-            block.set_bandwidth(0, bandwidth)
-        self.bandwidth = block.get_bandwidth(0) or None
-        if tuning.lo_offset:
-            lo_freq = block.get_frequency(0, block.list_frequencies(0)[0])
-            tuning.check_lo_offset(lo_freq, self.bandwidth)
+        for channel in reversed(range(channels)):  # so that the first one's settings are kept
+            self._tune(channel, tuning)
         self._choose_gain(tuning)
         if tuning.time_source is not None:
             self._latch_time(tuning.time_source)
 
+    def _tune(self, channel: int, tuning: Tuning) -> None:
+        block = self.block
+        if tuning.antenna is not None:
+            block.set_antenna(channel, tuning.choose("antenna", block.list_antennas(channel)))
+        try:
+            block.set_sample_rate(channel, tuning.samp_rate)
+        except ValueError as error:
+            raise ValueError(f"samp_rate is refused by the {error}") from None
+        block.set_frequency(channel, tuning.freq)
+        self.freq, self.samp_rate = block.get_frequency(channel), block.get_sample_rate(channel)
+        tuning.check(self.freq, self.samp_rate)
+        if bandwidth := tuning.choose_bandwidth([*map(_span, block.get_bandwidth_range(channel))]):
+            block.set_bandwidth(channel, bandwidth)
+        self.bandwidth = block.get_bandwidth(channel) or None
+        if tuning.lo_offset:
+            lo_freq = block.get_frequency(channel, block.list_frequencies(channel)[0])
+            tuning.check_lo_offset(lo_freq, self.bandwidth)
+
     def _set_agc(self, on: bool) -> bool:
         if has_agc := self.block.has_gain_mode(0):
-            self.block.set_gain_mode(0, on)
+            for channel in range(self.channels):
+                self.block.set_gain_mode(channel, on)
         return has_agc
 
     def _gain_elements(self) -> Sequence[str]:
@@ -74,7 +84,8 @@ class Soapy(Radio):
         return self.block.get_gain(0, *element)
 
     def _set_gain(self, gain: float, *element: str) -> None:
-        self.block.set_gain(0, *element, gain)
+        for channel in range(self.channels):
+            self.block.set_gain(channel, *element, gain)
 
     def _last_pulse(self) -> float | None:
         has_pulse = self.block.has_hardware_time("PPS")

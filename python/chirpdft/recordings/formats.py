@@ -10,8 +10,9 @@ from typing import Any
 
 import numpy as np
 
-from .._checks import Complex
+from .._checks import Complex, integer
 
+MOST_CHANNELS = 1024
 _DATATYPE = re.compile(r"([cr])([fiu])(8|16|32|64)(?:_([lb])e)?")
 _COMPONENTS = ("f32", "f64", "i32", "i16", "i8", "u32", "u16", "u8")
 #: The names used by UHD, SoapySDR, GNU Radio and `rx_samples_to_file --type`.
@@ -32,27 +33,37 @@ _ALIASES = {
 
 @dataclasses.dataclass(frozen=True)
 class SampleFormat:
-    """I then Q, each one `component`."""
+    """I then Q, each one `component`, for each of `channels` in turn."""
 
     component: np.dtype[Any]
+    channels: int = 1
+
+    def interleaving(self, name: str, channels: int) -> SampleFormat:
+        """`name` is for messages."""
+        return SampleFormat(self.component, integer(name, channels, 1, MOST_CHANNELS))
 
     @property
     def size(self) -> int:
-        return 2 * self.component.itemsize
+        return 2 * self.channels * self.component.itemsize
 
     @property
     def full_scale(self) -> float | None:
         return None if self.component.kind == "f" else 1.0
 
     def decode(self, data: bytes, count: int) -> Complex:
-        """The first `count` samples. Integers are scaled to +-1, as the sigmf package does."""
+        """The first `count` samples. Integers are scaled to +-1, as the sigmf package does.
+
+        Several channels come as a row each.
+        """
+        parts = 2 * self.channels * count
         with np.errstate(over="ignore", invalid="ignore"):
-            values = np.frombuffer(data, self.component, 2 * count).astype(np.float32)
+            values = np.frombuffer(data, self.component, parts).astype(np.float32)
         if self.component.kind != "f":
             values *= 2.0 ** (1 - 8 * self.component.itemsize)
         if self.component.kind == "u":
             values -= 1
-        return values.view(np.complex64)
+        samples = values.view(np.complex64)
+        return samples if self.channels == 1 else samples.reshape(count, -1).T.copy()
 
 
 CF32 = SampleFormat(np.dtype("<f4"))

@@ -28,13 +28,17 @@ class MetaFile:
         frequency: float | None,
         description: str,
         modem: Mapping[str, Any] | None,
+        channels: int = 1,
     ) -> None:
+        self.channels = channels
         fields = {
             "core:datatype": "cf32_le",
             "core:sample_rate": number("rate", rate, 0, _MOST_HZ),
             "core:recorder": f"gr-chirpdft {__version__}",
             **global_fields(modem),
         }
+        if channels > 1:
+            fields["core:num_channels"] = channels
         if description:
             fields["core:description"] = description
         self._global = sigmf().SigMFFile(global_info=fields).get_global_info()

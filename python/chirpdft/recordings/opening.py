@@ -39,14 +39,22 @@ def open_reader(
     format: str | None = None,
     rate: float | None = None,
     default_rate: float | None = None,
+    multichannel: bool = False,
+    default_channels: int = 1,
 ) -> Reader:
     """Opens a path, or "-" for standard input.
 
     `format` and `rate` override what the recording says; `default_rate` is for one that is silent.
+    Several channels are refused unless `multichannel`. Raw samples interleave `default_channels`.
     """
     layout = None if format is None else parse_format("format", format)
     with contextlib.ExitStack() as files, naming(Path(name)):
-        source = _open_source(name, layout, files)
+        source = _open_source(name, layout, files, default_channels)
+        if source.channels > 1 and not multichannel:
+            raise ValueError(
+                f"{name!r} interleaves {source.channels} channels, but one is needed here: "
+                "`chirpdft rx --antennas 1 --record FILE` copies the first"
+            )
         chosen = next(
             (each for each in (rate, source.rate, default_rate) if each is not None), None
         )
@@ -61,9 +69,11 @@ def open_reader(
         return Reader(source, chosen, files.pop_all())
 
 
-def _open_source(name: str, layout: SampleFormat | None, files: contextlib.ExitStack) -> Source:
+def _open_source(
+    name: str, layout: SampleFormat | None, files: contextlib.ExitStack, raw_channels: int
+) -> Source:
     if name == "-":
-        return open_raw(name, layout, files)
+        return open_raw(name, layout, files, raw_channels)
     path = completed(Path(name))
     if ends_in(path, *ARCHIVE_SUFFIXES):
         return open_archive(path, layout, files)
@@ -75,7 +85,7 @@ def _open_source(name: str, layout: SampleFormat | None, files: contextlib.ExitS
         if layout is not None:
             raise ValueError(f"format is not for {name!r}: a WAV file states its own")
         return open_wav(path, files)
-    return open_raw(str(path), layout, files)
+    return open_raw(str(path), layout, files, raw_channels)
 
 
 def _is_pair(path: Path, layout: SampleFormat | None) -> bool:
@@ -121,26 +131,29 @@ def open_writer(
     description: str = "",
     stdout: int = 1,
     modem: Mapping[str, Any] | None = None,
+    channels: int = 1,
 ) -> Writer:
     """SigMF for x.sigmf-meta, x.sigmf-data and x.sigmf, else raw; "-" is descriptor `stdout`.
 
     The samples are cf32_le. SigMF also keeps the numerology among `modem`, the keywords of a
-    packet block or a reader's `modem`.
+    packet block or a reader's `modem`. Several `channels` are interleaved.
     """
-    rate = positive_rate("rate", rate)
+    rate, channels = positive_rate("rate", rate), CF32.interleaving("channels", channels).channels
     if name == "-":
         if os.isatty(stdout):
             raise ValueError("'-' is a terminal: pipe the samples on, or name a file")
-        return Writer(io.FileIO(stdout, "w", closefd=False))
+        return Writer(io.FileIO(stdout, "w", closefd=False), channels)
     path = Path(name)
     if ends_in(path, META, DATA):
         meta_path, data_path = written_paths(name)
-        return PairWriter(meta_path, data_path, MetaFile(rate, frequency, description, modem))
+        return PairWriter(
+            meta_path, data_path, MetaFile(rate, frequency, description, modem, channels)
+        )
     if path.suffix.lower() == ARCHIVE:
-        return ArchiveWriter(path, MetaFile(rate, frequency, description, modem))
+        return ArchiveWriter(path, MetaFile(rate, frequency, description, modem, channels))
     misleading = ends_in(path, *ARCHIVE_SUFFIXES, *WAV_SUFFIXES)
     if misleading or format_of_extension(path) not in (None, CF32):
         raise ValueError(
             f"{name!r} names a format that is not written: end it in .cf32, {META} or .sigmf"
         )
-    return Writer(create(path))
+    return Writer(create(path), channels)

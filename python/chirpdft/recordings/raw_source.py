@@ -14,9 +14,11 @@ from .formats import CF32, SampleFormat, format_of_extension
 from .reader import Source, decode_stream, naming
 
 
-def open_raw(name: str, layout: SampleFormat | None, files: contextlib.ExitStack) -> Source:
+def open_raw(
+    name: str, layout: SampleFormat | None, files: contextlib.ExitStack, channels: int = 1
+) -> Source:
     path = Path("/dev/stdin" if name == "-" else name)
-    layout = layout or format_of_extension(path) or CF32
+    layout = (layout or format_of_extension(path) or CF32).interleaving("channels", channels)
     with naming(path):
         file = files.enter_context(open(0 if name == "-" else path, "rb", 0, closefd=name != "-"))  # noqa: SIM115
     if file.isatty():
@@ -28,6 +30,7 @@ def open_raw(name: str, layout: SampleFormat | None, files: contextlib.ExitStack
         [path] if regular or name != "-" else [],
         layout.full_scale,
         (status.st_size - file.tell()) // layout.size if regular else None,
+        channels=channels,
     )
 
 

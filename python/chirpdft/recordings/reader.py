@@ -30,6 +30,7 @@ class Source:
     captures: Sequence[Capture] = ()
     annotations: Sequence[Annotation] = ()
     modem: dict[str, Any] | None = None
+    channels: int = 1
 
 
 class Reader:
@@ -41,6 +42,8 @@ class Reader:
         self.frequency: float | None = next(
             (each.frequency for each in source.captures if each.frequency is not None), None
         )
+        self.channels = source.channels
+        #: In each channel.
         self.samples = source.samples
         #: Every file that is read.
         self.paths = source.paths
@@ -58,7 +61,10 @@ class Reader:
         self._files = files
 
     def chunks(self) -> Iterator[Complex]:
-        """The samples in order. From a pipe, each chunk is what has come so far."""
+        """The samples in order. From a pipe, each chunk is what has come so far.
+
+        A chunk of several channels has the shape (channels, n).
+        """
         return self._chunks
 
     def close(self) -> None:
@@ -75,8 +81,8 @@ def decode_stream(
     name: str, read: Callable[[int], bytes], layout: SampleFormat, size: float = math.inf
 ) -> Iterator[Complex]:
     """The samples in the next `size` bytes. `read` may give fewer bytes than it is asked for."""
-    held = b""
-    while size and (data := read(int(min(size, CHUNK * layout.size - len(held))))):
+    held, most = b"", CHUNK // layout.channels * layout.size
+    while size and (data := read(int(min(size, most - len(held))))):
         size -= len(data)
         data = held + data
         count = len(data) // layout.size

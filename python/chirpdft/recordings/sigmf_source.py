@@ -76,8 +76,7 @@ def _source(
         if metadata.datatype is None:
             raise ValueError(f"{name!r} has no core:datatype: give --format")
         layout = parse_format(f"the core:datatype of {name!r}", metadata.datatype)
-    if metadata.channels != 1:
-        raise ValueError(f"{name!r} interleaves {metadata.channels} channels: it must have one")
+    layout = layout.interleaving(f"the core:num_channels of {name!r}", metadata.channels)
     if len({each.frequency for each in metadata.captures} - {None}) > 1:
         warnings.warn(f"{name!r} is retuned between captures, which are read as one", stacklevel=2)
     spans = _spans(metadata, layout.size, size)
@@ -90,6 +89,7 @@ def _source(
         metadata.captures,
         metadata.annotations,
         metadata.modem,
+        metadata.channels,
     )
 
 

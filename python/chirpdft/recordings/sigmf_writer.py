@@ -15,7 +15,7 @@ from pathlib import Path
 from .meta_file import MetaFile
 from .names import DATA, META
 from .reader import naming
-from .writer import SAMPLE_BYTES, Writer
+from .writer import Writer
 
 
 def create(path: Path) -> io.FileIO:
@@ -42,7 +42,7 @@ class _SigmfWriter(Writer):
     """Samples go to `file` from its present position on."""
 
     def __init__(self, file: io.FileIO, meta: MetaFile) -> None:
-        super().__init__(file)
+        super().__init__(file, meta.channels)
         self._meta = meta
         self._origin = file.tell()
 
@@ -66,8 +66,8 @@ class _SigmfWriter(Writer):
             return
         with _ctrl_c_deferred(), self._file, contextlib.closing(self._meta):
             # A write may have been interrupted anywhere, so the file is what counts.
-            self.samples = (self._file.tell() - self._origin) // SAMPLE_BYTES
-            self._file.seek(self._origin + self.samples * SAMPLE_BYTES)
+            self.samples = (self._file.tell() - self._origin) // self._sample_bytes
+            self._file.seek(self._origin + self.samples * self._sample_bytes)
             self._file.truncate()
             self._finish()
 
@@ -109,7 +109,7 @@ class ArchiveWriter(_SigmfWriter):
             file.seek(meta_header)
             file.write(self._header(META, meta_size))
             file.seek(0)
-            file.write(self._header(DATA, self.samples * SAMPLE_BYTES))
+            file.write(self._header(DATA, self.samples * self._sample_bytes))
 
     def _header(self, suffix: str, size: int) -> bytes:
         """Of the same length for any size."""

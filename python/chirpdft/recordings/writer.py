@@ -18,13 +18,22 @@ SAMPLE_BYTES = 8
 class Writer:
     """From `open_writer`. Nothing is buffered. A raw file has no place for metadata."""
 
-    def __init__(self, file: io.FileIO) -> None:
-        #: How many have been written.
+    def __init__(self, file: io.FileIO, channels: int = 1) -> None:
+        self.channels, self._sample_bytes = channels, channels * SAMPLE_BYTES
+        #: How many have been written to each channel.
         self.samples = 0
         self._file = file
 
     def write(self, samples: ArrayLike) -> None:
+        """For several channels, the shape is (channels, n)."""
         values = as_array("samples", samples, np.complex64, 1)
+        if self.channels > 1:
+            if values.shape[:-1] != (self.channels,):
+                raise ValueError(
+                    f"samples has shape {values.shape}: it needs a row for each of "
+                    f"{self.channels} channels"
+                )
+            values = values.T
         rest = np.ascontiguousarray(values, "<c8").reshape(-1).view(np.uint8).data
         while rest:
             written = self._file.write(rest)
@@ -32,7 +41,7 @@ class Writer:
                 select.select([], [self._file], [])
             else:
                 rest = rest[written:]
-        self.samples += values.size
+        self.samples += values.size // self.channels
 
     def annotate(
         self, sample_start: int, sample_count: int | None, label: str | None = None

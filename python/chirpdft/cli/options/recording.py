@@ -45,14 +45,26 @@ def add_reader_options(parser: argparse.ArgumentParser) -> Any:
     return group
 
 
-def open_source(args: argparse.Namespace, name: str, pipe_rate: float = SAMP_RATE) -> Reader:
-    """A pipe is taken to run at `pipe_rate`, but a file's rate is never guessed."""
+def open_source(
+    args: argparse.Namespace, name: str, pipe_rate: float = SAMP_RATE, antennas: int | None = None
+) -> Reader:
+    """A pipe is taken to run at `pipe_rate`, but a file's rate is never guessed.
+
+    With `antennas`, raw samples interleave that many channels, and SigMF may have any number.
+    """
     for each in ("input_rate", "samp_rate"):
         if getattr(args, each) is not None:
             positive_rate(each, getattr(args, each))
     piped = name == "-" or Path(name).is_fifo()
     default_rate = args.samp_rate or (pipe_rate if piped else None)
-    return open_reader(name, format=args.format, rate=args.input_rate, default_rate=default_rate)
+    return open_reader(
+        name,
+        format=args.format,
+        rate=args.input_rate,
+        default_rate=default_rate,
+        multichannel=antennas is not None,
+        default_channels=antennas or 1,
+    )
 
 
 @contextlib.contextmanager

@@ -43,7 +43,9 @@ def _mode_rows(modes: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
 def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
     if report["radio"]:
         yield "radio", describe(report["radio"])
-    level = "silent" if report["level_dbfs"] is None else f"{report['level_dbfs']:.1f} dBFS"
+    levels = report["antenna_levels_dbfs"]
+    level = " / ".join("silent" if each is None else f"{each:.1f} dBFS" for each in levels)
+    level += f" on {len(levels)} antennas" * (len(levels) > 1)
     early = final and report["ended_by"] in ("timeout", "interrupt", "failure")
     yield (
         "signal",

@@ -24,7 +24,8 @@ _RADIO_STEP, _PAUSE_S = 1 << 14, 0.002
 class Monitor(GuardedBlock):
     """Passes samples on until `limit`, or until `closing` is set, but none while `busy()`.
 
-    `hear` is given the samples, and must add them to `meter`.
+    `hear` is given the samples, and must add them to `meter`. There is a port for each of the
+    meter's antennas, and with several the samples have a row for each.
     Ending the stream here lets `packet_rx` finish all that was measured and recorded.
     `swap_iq` conjugates the samples first, which is a swap of I and Q but for a constant phase.
     """
@@ -38,8 +39,11 @@ class Monitor(GuardedBlock):
         busy: Callable[[], bool] = lambda: False,
         swap_iq: bool = False,
     ) -> None:
-        super().__init__("monitor", [np.complex64], [np.complex64])
-        self.set_min_output_buffer(0, 1 << 18)
+        super().__init__(
+            "monitor", [np.complex64] * meter.antennas, [np.complex64] * meter.antennas
+        )
+        for port in range(meter.antennas):
+            self.set_min_output_buffer(port, 1 << 18)
         self.closing = self.closed = False
         #: The source block, if it is a radio, whose samples come in real time.
         self.radio: Any = None
@@ -59,15 +63,17 @@ class Monitor(GuardedBlock):
             return 0
         if self._limit is not None:
             count = min(count, self._limit - first)
-        samples = outputs[0][:count]
-        samples[:] = inputs[0][:count].conj() if self._swap_iq else inputs[0][:count]
+        rows = [output[:count] for output in outputs]
+        for row, heard in zip(rows, inputs, strict=True):
+            row[:] = heard[:count].conj() if self._swap_iq else heard[:count]
+        samples = rows[0] if len(rows) == 1 else np.stack(rows)
         done = 0
         for offset, stamp in sorted(self._restarts(count).items()):
-            self._take(samples[done : offset - first])
+            self._take(samples[..., done : offset - first])
             done = offset - first
             if self._meter.restart(stamp) and self._writer:
                 self._writer.new_capture(offset, global_index=self._meter.position(offset))
-        self._take(samples[done:])
+        self._take(samples[..., done:])
         if self.radio and self.radio.nitems_written(0) - first < _RADIO_STEP:
             time.sleep(_PAUSE_S)
         return count

@@ -77,12 +77,14 @@ class Receiver:
         guarded = [monitor, sink]
         if isinstance(source, Radio):
             block = source.block
-            block.set_min_output_buffer(0, _RADIO_BUFFER)
+            for port in range(meter.antennas):
+                block.set_min_output_buffer(port, _RADIO_BUFFER)
             monitor.radio = block
         else:
-            guarded.append(block := ChunkSource(source))
+            guarded.append(block := ChunkSource(source, channels=meter.antennas))
         graph = gr.top_block("rx")
-        graph.connect(block, monitor, self._packet_rx)
+        for port in range(meter.antennas):
+            graph.connect((block, port), (monitor, port), (self._packet_rx, port))
         graph.msg_connect(self._packet_rx, "bursts", sink, "bursts")
         samples, moved_at = 0, time.monotonic()
 

@@ -35,19 +35,25 @@ class SampleMeter:
     """`full_scale` is the largest I or Q that the converter gives, if there is one.
 
     `drops_silently` is for a source that may lose samples and not report it.
+    `samples` counts those of one antenna, and `clipped` those of all.
     """
 
     def __init__(
-        self, samp_rate: float, full_scale: float | None, drops_silently: bool = False
+        self,
+        samp_rate: float,
+        full_scale: float | None,
+        drops_silently: bool = False,
+        antennas: int = 1,
     ) -> None:
+        self.antennas = antennas
         self._drops_silently, self._uncounted = drops_silently, False
         self.shortfall = Shortfall(samp_rate)
         self.samp_rate, self._full_scale = samp_rate, full_scale
         self.samples = self.clipped = self.overflows = self.samples_lost = 0
         self.recent_overflows: deque[Overflow] = deque(maxlen=_OVERFLOWS_KEPT)
-        #: The block of samples that has held the most energy.
+        #: The block of samples that has held the most energy, on any antenna.
         self.loudest: Complex = np.empty(0, np.complex64)
-        self._energy = self._loudest_energy = 0.0
+        self._energies, self._loudest_energy = [0.0] * antennas, 0.0
         self._mark: tuple[int, tuple[int, float] | None] | None = None
 
     @property
@@ -56,29 +62,38 @@ class SampleMeter:
 
     @property
     def level_dbfs(self) -> float | None:
-        return decibels(self._energy / max(1, self.samples))
+        return decibels(sum(self._energies) / max(1, self.antennas * self.samples))
+
+    @property
+    def antenna_levels_dbfs(self) -> list[float | None]:
+        return [decibels(energy / max(1, self.samples)) for energy in self._energies]
 
     @property
     def loudest_dbfs(self) -> float | None:
         return decibels(self._loudest_energy / max(1, len(self.loudest)))
 
     def add(self, samples: Complex) -> None:
-        for start in range(0, len(samples), _BLOCK):
-            block = samples[start : start + _BLOCK]
-            parts = block.view(np.float32)
-            energy = float(np.einsum("i,i", parts, parts))
-            if not math.isfinite(energy):
-                parts = np.where(np.isfinite(parts), parts, np.float32(0))
-                energy = float(np.square(parts, dtype=float).sum())
-            self._energy += energy
-            if energy > self._loudest_energy:
-                self._loudest_energy, self.loudest = energy, parts.view(np.complex64).copy()
-            if self._full_scale:
-                limit = _CLIPPED_ABOVE * self._full_scale
-                if parts.max() > limit or parts.min() < -limit:
-                    over = abs(parts) > limit
-                    self.clipped += int(np.count_nonzero(over[::2] | over[1::2]))
-        self.samples += len(samples)
+        """With several antennas, a row for each."""
+        for antenna, row in enumerate(np.atleast_2d(samples)):
+            for start in range(0, len(row), _BLOCK):
+                self._energies[antenna] += self._measure(row[start : start + _BLOCK])
+        self.samples += samples.shape[-1]
+
+    def _measure(self, block: Complex) -> float:
+        """Counts its clipped samples, keeps it if it is the loudest, and returns its energy."""
+        parts = block.view(np.float32)
+        energy = float(np.einsum("i,i", parts, parts))
+        if not math.isfinite(energy):
+            parts = np.where(np.isfinite(parts), parts, np.float32(0))
+            energy = float(np.square(parts, dtype=float).sum())
+        if energy > self._loudest_energy:
+            self._loudest_energy, self.loudest = energy, parts.view(np.complex64).copy()
+        if self._full_scale:
+            limit = _CLIPPED_ABOVE * self._full_scale
+            if parts.max() > limit or parts.min() < -limit:
+                over = abs(parts) > limit
+                self.clipped += int(np.count_nonzero(over[::2] | over[1::2]))
+        return energy
 
     def restart(self, time: tuple[int, float] | None) -> bool:
         """Notes that the radio tagged the next sample, as it does at first and after an overflow.

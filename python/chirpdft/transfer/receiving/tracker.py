@@ -40,7 +40,7 @@ class Tracker:
         self.numerology, self.wants_file = numerology, output is not None
         chips = numerology["fft_len"] + numerology["cp_len"]
         #: Of the samples before the first good header.
-        self.excerpts = Excerpts(chips * numerology["samples_per_chip"])
+        self.excerpts = Excerpts(chips * numerology["samples_per_chip"], meter.antennas)
         self._lock = threading.Lock()
         self._transfer: Transfer | None = None
         self._assembly: Assembly | None = None
@@ -172,6 +172,8 @@ class Tracker:
                 "samples": meter.samples,
                 "seconds": meter.seconds,
                 "level_dbfs": meter.level_dbfs,
+                "antennas": meter.antennas,
+                "antenna_levels_dbfs": meter.antenna_levels_dbfs,
                 "clipped_samples": meter.clipped,
                 **meter.losses(self._lost_to_overflows),
             }

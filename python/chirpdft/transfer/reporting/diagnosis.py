@@ -112,7 +112,9 @@ def _advice(stage: str, report: dict[str, Any], meter: SampleMeter, setup: Setup
 
 def _warnings(report: dict[str, Any]) -> list[str]:
     warnings = []
-    if (share := report["clipped_samples"] / max(1, report["samples"])) > _CLIPPED_SHARE:
+    if (
+        share := report["clipped_samples"] / max(1, report["antennas"] * report["samples"])
+    ) > _CLIPPED_SHARE:
         warnings.append(
             f"the receiver is clipping, in {share:.2%} of its samples: lower --gain, or attenuate"
         )

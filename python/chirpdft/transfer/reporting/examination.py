@@ -35,6 +35,7 @@ class Findings:
 
 
 def examine(samples: Complex, numerology: dict[str, Any]) -> Findings:
+    """`samples` has a row for each antenna."""
     if not samples.any():
         return Findings(mirrored=False, preamble=False)
     if receive(samples, **numerology, users=_ALL_USERS).header_ok:
@@ -42,7 +43,9 @@ def examine(samples: Complex, numerology: dict[str, Any]) -> Findings:
     if receive(samples.conj(), **numerology, users=_ALL_USERS).header_ok:
         return Findings(mirrored=True, preamble=False)
     chips, steps = numerology["fft_len"], numerology["samples_per_chip"]
-    upright, mirrored = _count_preambles(samples, chips, steps)
+    upright, mirrored = np.sum(
+        [_count_preambles(row, chips, steps) for row in samples], axis=0
+    ).tolist()
     return Findings(mirrored=mirrored > upright, preamble=upright > 0)
 
 
