@@ -106,7 +106,8 @@ def test_another_user_is_diagnosed_and_two_tests_are_not_mixed():
     report = hear(
         [each for pair in zip(first, second, strict=True) for each in pair], "--users 6"
     ).data
-    assert (report["test"]["packets"], report["test"]["per"], report["other_packets"]) == (3, 0, 3)
+    assert (report["test"]["packets"], report["test"]["per"], report["other_packets"]) == (3, 0, 0)
+    assert [(each["user"], each["test"]["packets"]) for each in report["users"]] == [(0, 3), (5, 3)]
 
 
 def test_too_fast_a_mode_is_named_in_the_advice():

@@ -60,7 +60,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(parser, "--max-doppler", None, doppler, type=quantity)
     option(parser, "--passes", 12, "the most attempts at one packet", type=size)
     option(parser, "--detector", "lmmse", "for the payload", choices=DETECTORS)
-    option(parser, "--users", 1, "takes users 0 to this less 1; at most 16", type=size)
+    option(parser, "--users", 1, "follows users 0 to this less 1 at once; at most 16", type=size)
     antennas = f"channels to combine, up to {_MOST_ANTENNAS}; raw samples interleave them"
     option(parser, "--antennas", None, f"{antennas} [a recording's, or 1]", type=size)
     parser.add_argument("--swap-iq", action="store_true", help="undo a mirrored spectrum")
@@ -109,7 +109,8 @@ def _read_recording(args: argparse.Namespace, rate: float, reader: Reader) -> _I
 
 
 def _succeeded(report: dict[str, Any]) -> bool:
-    return report["diagnosis"] is None and (not report["file"] or bool(report["file"]["crc_ok"]))
+    files = (each["file"] for each in report["users"] if each["file"])
+    return report["diagnosis"] is None and all(file["crc_ok"] for file in files)
 
 
 def run(args: argparse.Namespace) -> Outcome:
@@ -153,7 +154,9 @@ def run(args: argparse.Namespace) -> Outcome:
                 )
             )
         if args.estimates:
-            estimates = EstimateWriter(open_output("estimates", args.estimates), args.cp_len)
+            estimates = EstimateWriter(
+                open_output("estimates", args.estimates), args.cp_len, args.users > 1
+            )
             observers.append(stack.enter_context(contextlib.closing(estimates)).add)
         if args.plot:
             from ..transfer.reporting.picture import Picture  # Matplotlib is slow to import

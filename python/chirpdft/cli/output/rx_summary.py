@@ -40,6 +40,18 @@ def _mode_rows(modes: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
         yield "mode", f"and {len(modes) - _MODES_SHOWN:,} more (--json lists all)"
 
 
+def _sender_rows(report: dict[str, Any], final: bool, cut_short: bool) -> Iterator[tuple[str, str]]:
+    if report["snr_db"] is not None:
+        link = "SNR {snr_db:.1f} dB, EVM {evm:.1%}, offset {freq_offset:+z,.0f} Hz, "
+        yield "link", (link + "Doppler spread {doppler_spread:,.0f} Hz").format(**report)
+    if report["file"]:
+        yield from _file_rows(report["file"], final)
+    if report["test"]:
+        yield from _test_rows(report["test"], cut_short)
+    if report["goodput"] is not None:
+        yield "goodput", f"{report['goodput'] / 1e3:,.1f} kbit/s"
+
+
 def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
     if report["radio"]:
         yield "radio", describe(report["radio"])
@@ -54,15 +66,12 @@ def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
     counts = "{detected:,} detected, {header_ok:,} good headers, {packets_ok:,} good packets"
     yield "bursts", counts.format(**report)
     yield from _mode_rows(report["modes"])
-    if report["snr_db"] is not None:
-        link = "SNR {snr_db:.1f} dB, EVM {evm:.1%}, offset {freq_offset:+z,.0f} Hz, "
-        yield "link", (link + "Doppler spread {doppler_spread:,.0f} Hz").format(**report)
-    if report["file"]:
-        yield from _file_rows(report["file"], final)
-    if report["test"]:
-        yield from _test_rows(report["test"], bool(report["failure"]))
-    if report["goodput"] is not None:
-        yield "goodput", f"{report['goodput'] / 1e3:,.1f} kbit/s"
+    for each in report["users"]:
+        if len(report["users"]) > 1:
+            counts = "{header_ok:,} good headers, {packets_ok:,} good packets".format(**each)
+            yield f"user {each['user']}", counts + f", to {each['output']}" * bool(each["output"])
+        rows = _sender_rows(each, final, bool(report["failure"]))
+        yield from ((" " * (len(report["users"]) > 1) + name, text) for name, text in rows)
     for warning in report["warnings"]:
         yield "warning", warning
     if report["advice"]:

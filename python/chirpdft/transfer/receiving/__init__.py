@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""From samples to a file or a test's error rates. `receiver` runs this flowgraph:
+"""From samples to files or tests' error rates. `receiver` runs this flowgraph:
 
-a radio or chunk_source -> monitor -> packet_rx -> bursts -> tracker -> assembly (a file)
-                              |                                      -> scoring (a test)
+a radio or chunk_source -> monitor -> packet_rx -> bursts -> tracker
+                              |
                               +-> sample_meter, shortfall, excerpts
+
+tracker -> a follower for each user -> assembly (a file, to its `destinations`) or scoring (a test)
 """

@@ -137,8 +137,14 @@ def _warnings(report: dict[str, Any]) -> list[str]:
         )
     if report["mode"] and report["other_packets"]:
         warnings.append(f"packets of another file or sender, ignored: {report['other_packets']:,}")
-    if report["file"] and report["file"]["crc_ok"] is False:
-        warnings.append("every piece arrived, but the file's CRC is wrong: send it again")
+    for each in report["users"]:
+        whose = f"user {each['user']}: " * (len(report["users"]) > 1)
+        if each["file"] and each["file"]["crc_ok"] is False:
+            warnings.append(
+                f"{whose}every piece arrived, but the file's CRC is wrong: send it again"
+            )
+        if whose and each["refused_file_bytes"] and not each["file"]:
+            warnings.append(whose + _ADVICE["file_too_large"].format(**each))
     return warnings
 
 
@@ -146,4 +152,5 @@ def diagnose(report: dict[str, Any], tracker: Tracker, setup: Setup, final: bool
     """`diagnosis` is the stage that failed if what was wanted did not come, and otherwise None."""
     stage = _failed_stage(report, tracker, final)
     advice = stage and _advice(stage, report, tracker.meter, setup)
-    return {"diagnosis": stage, "advice": advice, "warnings": _warnings(report)}
+    warnings = _warnings(report) + tracker.destinations.warnings
+    return {"diagnosis": stage, "advice": advice, "warnings": warnings}

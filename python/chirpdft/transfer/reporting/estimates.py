@@ -13,7 +13,7 @@ from ..receiving.bursts import Burst
 
 
 class EstimateWriter:
-    def __init__(self, file: IO[bytes], num_taps: int) -> None:
+    def __init__(self, file: IO[bytes], num_taps: int, with_user: bool = False) -> None:
         self._file, self._count = file, 0
         self._dtype = np.dtype(
             [
@@ -23,7 +23,9 @@ class EstimateWriter:
                 ("crc_ok", "?"),
                 ("taps", "<c8", (num_taps,)),
             ]
+            + [("user", "u1")] * with_user
         )
+        self._with_user = with_user
         self._write_header()
 
     def _write_header(self) -> None:
@@ -37,6 +39,8 @@ class EstimateWriter:
         rows = np.empty(len(burst.taps), self._dtype)
         for name in ("sample_offset", "sequence", "crc_ok", "taps"):
             rows[name] = getattr(burst, name)
+        if self._with_user:
+            rows["user"] = burst.mode.user
         rows["symbol"] = np.arange(len(rows))
         self._file.write(rows.tobytes())
         self._count += len(rows)
