@@ -43,6 +43,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(parser, "--gap", 50e-6, "seconds of silence between bursts", type=quantity)
     group = radio_options.add_radio_options(parser, "the lowest", transmit=True)
     group.add_argument("--timed", action="store_true", help="start bursts by a USRP's own clock")
+    on_pps = "as --timed, in slots counted from each pulse of --time-source"
+    group.add_argument("--on-pps", action="store_true", help=on_pps)
     add_numerology_options(parser)
     group = add_channel_options(parser, "awgn", carrier=None)
     group.description = (
@@ -68,7 +70,7 @@ def _open_payloads(args: argparse.Namespace, stack: contextlib.ExitStack) -> pay
 
 def _check_recording(args: argparse.Namespace) -> None:
     radio_options.warn_if_like_a_radio("--to", args.to)
-    radio_options.refuse_radio_options(args, "timed")
+    radio_options.refuse_radio_options(args, "timed", "on_pps")
     inputs = [] if args.file is None else [Path("/dev/fd/0" if args.file == "-" else args.file)]
     if args.to == "-":
         check_not_an_input("to", Path(f"/dev/fd/{args.stdout}"), inputs)
@@ -119,6 +121,10 @@ def run(args: argparse.Namespace) -> Outcome:
     tuning = radio_options.read_tuning(args, rate) if is_radio(args.to) else None
     if not tuning:
         _check_recording(args)
+    elif args.on_pps and not args.to.startswith("uhd:"):
+        raise ValueError("on_pps needs a uhd: radio, since gr-soapy ignores burst times")
+    elif args.on_pps and args.time_source is None:
+        raise ValueError("on_pps needs --time-source, such as external or gpsdo")
 
     with contextlib.ExitStack() as stack:
         to_send = _open_payloads(args, stack)
@@ -127,7 +133,7 @@ def run(args: argparse.Namespace) -> Outcome:
         outlet: Outlet
         if tuning:
             radio = open_radio(args.to, tuning, transmit=True)
-            outlet = RadioOutlet(radio, sender.slot, args.timed)
+            outlet = RadioOutlet(radio, sender.slot, args.timed, args.on_pps)
         else:
             description = f"chirpdft tx: {mode.modulation} bursts with coding {mode.coding}."
             writer = open_writer(

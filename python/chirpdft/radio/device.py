@@ -42,6 +42,8 @@ class Radio:
     acknowledges = False
     #: Whether a receiver is known to report every overflow. Some SoapySDR drivers report none.
     reports_overflows = False
+    #: Whether its whole seconds are those of a pulse per second.
+    time_is_latched = False
 
     def run(
         self,
@@ -114,6 +116,7 @@ class Radio:
         is sure to act on the next, and that one is awaited, so that the time jumps in no stream.
         """
         if source in _NO_PULSE:
+            self.time_is_latched = source == "mimo"
             return
         if self._last_pulse() is None:
             problem = "this driver cannot latch the time to it"
@@ -122,6 +125,7 @@ class Radio:
         else:
             self._set_time_at_pulse(round(time.time()) + 1)
             if self._await_pulse():
+                self.time_is_latched = True
                 return
             problem = "its pulses have stopped"
         warnings.warn(f"--time-source {source} aligns nothing: {problem}", stacklevel=1)

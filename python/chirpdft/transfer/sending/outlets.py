@@ -77,17 +77,27 @@ class RecordingOutlet(GuardedBlock, Outlet):
 
 
 class RadioOutlet(Outlet):
-    """Keeps the flowgraph alive until the last burst is on the air, since stopping may drop it."""
+    """Keeps the flowgraph alive until the last burst is on the air, since stopping may drop it.
 
-    def __init__(self, radio: Radio, slot: Slot, timed: bool = False) -> None:
+    `on_pps` times the bursts, and starts each a whole number of slots after a whole second.
+    """
+
+    def __init__(self, radio: Radio, slot: Slot, timed: bool = False, on_pps: bool = False) -> None:
         self.block, self._radio, self._slot = radio.block, radio, slot
         self.ahead = min(round(_AHEAD_S * radio.samp_rate), _MOST_AHEAD)
         self.flush_samples = radio.flush_samples
         self._taken = 0
         self._empty_at = time.monotonic()
-        self._timed, self._next_start = timed, 0
+        self._timed, self._on_pps, self._next_start = timed or on_pps, on_pps, 0
         self._period_ns = round(1e9 * len(slot) / radio.samp_rate) + _TURNAROUND_NS
-        if timed:
+        if on_pps and not radio.time_is_latched:
+            raise ValueError("on_pps needs a pulse per second, and --time-source gives none")
+        if on_pps and self._period_ns > 10**9:
+            raise ValueError(
+                f"on_pps needs a burst and its --gap to fit in a second, not "
+                f"{self._period_ns / 1e9:.5g} s"
+            )
+        if self._timed:
             self._read_clock()
 
     def run(self, graph: Any, last: Any, guarded: Sequence[Any], poll: Callable[[], bool]) -> None:
@@ -135,5 +145,13 @@ class RadioOutlet(Outlet):
         now = self._clock + time.monotonic_ns() - self._clock_read_at
         margin = min(_MARGIN_NS, 1e9 * self.ahead / self._radio.samp_rate / 4)
         start = self._next_start if self._next_start > now + margin else now + _LEAD_NS
+        if self._on_pps:
+            start = self._next_on_grid(start)
         self._next_start = start + self._period_ns
         return start
+
+    def _next_on_grid(self, earliest: int) -> int:
+        """The grid begins anew at each second, so the computers need not agree on which it is."""
+        second, ns = divmod(earliest, 10**9)
+        start = -(-ns // self._period_ns) * self._period_ns
+        return second * 10**9 + (start if start + self._period_ns <= 10**9 else 10**9)
