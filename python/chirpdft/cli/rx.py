@@ -87,7 +87,7 @@ def _open_radio(args: argparse.Namespace, rate: float) -> _Input:
     check_outputs(args, [])
     radio = open_radio(args.source, tuning, transmit=False, channels=args.antennas)
     meter = SampleMeter(radio.samp_rate, 1.0, not radio.reports_overflows, args.antennas)
-    return _Input(radio, meter, radio.freq, Setup(args.swap_iq))
+    return _Input(radio, meter, radio.freq, Setup(args.swap_iq, users=args.users))
 
 
 def _read_recording(args: argparse.Namespace, rate: float, reader: Reader) -> _Input:
@@ -104,7 +104,7 @@ def _read_recording(args: argparse.Namespace, rate: float, reader: Reader) -> _I
     centre = reader.frequency if args.freq is None else args.freq
     centre = None if centre is None else centre + args.offset_hz
     doubtful = rate not in (reader.rate, (reader.modem or {}).get("samp_rate"))
-    setup = Setup(args.swap_iq, reader.rate if doubtful else None)
+    setup = Setup(args.swap_iq, reader.rate if doubtful else None, args.users)
     return _Input(chunks, SampleMeter(rate, full_scale, antennas=args.antennas), centre, setup)
 
 

@@ -9,7 +9,7 @@ from typing import Any
 from ...transfer import mode
 from ..options.radio import describe
 
-_RANGES_SHOWN, _MODES_SHOWN = 8, 4
+_RANGES_SHOWN, _MODES_SHOWN, _CARRIERS_SHOWN = 8, 4, 3
 
 
 def _file_rows(file: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
@@ -40,6 +40,21 @@ def _mode_rows(modes: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
         yield "mode", f"and {len(modes) - _MODES_SHOWN:,} more (--json lists all)"
 
 
+def _removed_rows(removed: dict[str, Any], shed: int) -> Iterator[tuple[str, str]]:
+    for each in removed["carriers"][:_CARRIERS_SHOWN]:
+        where = f"{each['freq'] / 1e3:+z,.0f} kHz, {each['share']:.1%} of the band"
+        yield "removed", f"a carrier at {where}, from {each['bursts']:,} of the bursts"
+    if (more := len(removed["carriers"]) - _CARRIERS_SHOWN) > 0:
+        yield "removed", f"and {more} more (--json lists them)"
+    if removed["blanked_bursts"]:
+        pulses = "pulses, {blanked_share:.1%} of the chips, from {blanked_bursts:,} of the bursts"
+        yield "removed", pulses.format(**removed)
+    if removed["overlapping_bursts"]:
+        yield "overlaps", f"{removed['overlapping_bursts']:,} of the bursts overlapped another"
+    if shed:
+        yield "shed", f"{shed:,} preambles and bursts, to keep the work bounded"
+
+
 def _sender_rows(report: dict[str, Any], final: bool, cut_short: bool) -> Iterator[tuple[str, str]]:
     if report["snr_db"] is not None:
         link = "SNR {snr_db:.1f} dB, EVM {evm:.1%}, offset {freq_offset:+z,.0f} Hz, "
@@ -66,6 +81,7 @@ def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
     counts = "{detected:,} detected, {header_ok:,} good headers, {packets_ok:,} good packets"
     yield "bursts", counts.format(**report)
     yield from _mode_rows(report["modes"])
+    yield from _removed_rows(report["removed"], report["shed"])
     for each in report["users"]:
         if len(report["users"]) > 1:
             counts = "{header_ok:,} good headers, {packets_ok:,} good packets".format(**each)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """From samples to files or tests' error rates. `receiver` runs this flowgraph:
 
-a radio or chunk_source -> monitor -> packet_rx -> bursts -> tracker
+a radio or chunk_source -> monitor -> packet_rx -> bursts -> tracker -> removals
                               |
                               +-> sample_meter, shortfall, excerpts
 

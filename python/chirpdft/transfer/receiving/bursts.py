@@ -58,7 +58,8 @@ class Burst:
         return np.array(pmt.c32vector_elements(self._entry(name)), np.complex64)
 
     def number(self, name: str) -> float:
-        return pmt.to_double(self._entry(name))
+        """0 for an entry that is left out."""
+        return 0.0 if pmt.is_null(value := self._entry(name)) else pmt.to_double(value)
 
     @functools.cached_property
     def symbols(self) -> Complex:

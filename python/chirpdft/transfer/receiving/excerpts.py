@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Parts of a stream, kept in bounded memory to find out why nothing in it was received."""
+"""Parts of a stream, kept in bounded memory to find out why packets in it were lost."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ import numpy as np
 from ..._checks import Complex
 from ...dsp.signal_power import finite
 
-_ONSETS, _LATEST_SAMPLES = 8, 1 << 20
+_ONSETS, _LATEST_SAMPLES, _BRIEF_BLOCKS = 8, 1 << 20, 8
 #: A block holds a preamble and the longest header: 2 + 14 symbols, in version 1.
 _BLOCK_SYMBOLS, _SHORTEST_BLOCK = 16, 1 << 14
 
@@ -46,12 +46,14 @@ class Excerpts:
         self._rise, self._energy = energy - self._energy, energy
         self._count += 1
 
-    def joined(self) -> Complex:
+    def joined(self, brief: bool = False) -> Complex:
         """All that is kept, each block once and in order, with 0 for NaN and infinity.
 
-        It has a row for each antenna.
+        It has a row for each antenna. `brief` keeps only the last few of the latest blocks.
         """
         blocks = dict(enumerate(self._latest, self._count - len(self._latest)))
+        if brief:
+            blocks = dict(list(blocks.items())[-_BRIEF_BLOCKS:])
         for _, last, around in self._onsets:
             blocks.update(enumerate(around, last + 1 - len(around)))
         kept = [blocks[index] for index in sorted(blocks)]

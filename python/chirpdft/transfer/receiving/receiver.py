@@ -45,7 +45,7 @@ class Receiver:
         self.failure: str | None = None
 
     def counters(self) -> dict[str, int]:
-        names = ("detected", "header_ok", "packets_ok")
+        names = ("detected", "header_ok", "packets_ok", "shed")
         return {name: getattr(self._packet_rx, name)() for name in names}
 
     def run(

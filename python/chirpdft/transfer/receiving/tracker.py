@@ -15,6 +15,7 @@ from .bursts import Burst
 from .destinations import Destinations
 from .excerpts import Excerpts
 from .follower import QUALITIES, Follower
+from .removals import Removals
 from .sample_meter import SampleMeter
 
 
@@ -31,8 +32,10 @@ class Tracker:
         self.meter, self.destinations, self._max_bytes = meter, Destinations(output), max_bytes
         self.numerology, self.wants_file = numerology, self.destinations.wants_file
         chips = numerology["fft_len"] + numerology["cp_len"]
-        #: Of the samples before the first good header.
         self.excerpts = Excerpts(chips * numerology["samples_per_chip"], meter.antennas)
+        chip_rate = numerology["samp_rate"] / numerology["samples_per_chip"]
+        #: From all the bursts, and from those whose payload failed.
+        self._removed, self.removed_from_failed = Removals(chip_rate), Removals(chip_rate)
         self._lock = threading.Lock()
         self._followers: dict[int, Follower] = {}
         #: Those that follow what is wanted, in the order in which they began to.
@@ -52,13 +55,15 @@ class Tracker:
 
     def hear(self, samples: Complex) -> None:
         self.meter.add(samples)
-        if not self._followers:
-            self.excerpts.add(samples)
+        self.excerpts.add(samples)
 
     def add(self, burst: Burst) -> None:
         with self._lock:
             self._heard[burst.mode] += 1
             self._good[burst.mode] += burst.crc_ok
+            self._removed.add(burst)
+            if not burst.crc_ok:
+                self.removed_from_failed.add(burst)
             if (user := burst.mode.user) not in self._followers:
                 self._followers[user] = Follower(
                     user, self.meter, self.destinations, self._max_bytes
@@ -91,6 +96,7 @@ class Tracker:
             return {
                 **{name: first.get(name) for name in ("mode", "file", "test", "goodput")},
                 "users": users,
+                "removed": self._removed.report(),
                 "modes": [
                     {**mode.report(), "header_ok": count, "packets_ok": self._good[mode]}
                     for mode, count in self._heard.most_common()

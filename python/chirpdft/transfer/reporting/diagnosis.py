@@ -10,7 +10,9 @@ import numpy as np
 
 from ..receiving.sample_meter import SampleMeter
 from ..receiving.tracker import Tracker
+from . import interference
 from .examination import examine
+from .interference import Interference
 
 _LOUD_DBFS = -45
 _STANDS_OUT = 4
@@ -41,6 +43,8 @@ _ADVICE = {
 }
 #: The stages at which a signal at another rate fails.
 _RATE_MATTERS = ("no_preamble", "foreign_signal", "bad_headers")
+#: The stages at which a neighbour can make it fail.
+_NEIGHBOURS_MATTER = (*_RATE_MATTERS, "bad_payloads")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -50,6 +54,7 @@ class Setup:
     swap_iq: bool = False
     #: The rate of a recording that was resampled, though nothing said what the modem's rate was.
     resampled_from: float | None = None
+    users: int = 1
 
 
 def _has_energy(meter: SampleMeter) -> bool:
@@ -88,6 +93,27 @@ def _failed_stage(report: dict[str, Any], tracker: Tracker, final: bool) -> str 
     elif report["detected"]:
         return "unexamined"
     return "no_preamble" if _has_energy(tracker.meter) else "no_energy"
+
+
+def _lost_packets(report: dict[str, Any]) -> bool:
+    return report["header_ok"] > report["packets_ok"] or any(
+        (each["test"] and each["test"]["packets_lost"])
+        or (each["file"] and each["file"]["missing"])
+        for each in report["users"]
+    )
+
+
+def _neighbours(report: dict[str, Any], tracker: Tracker, setup: Setup) -> Interference:
+    found = interference.in_bursts(tracker.removed_from_failed.report())
+    samples = tracker.excerpts.joined(brief=True)
+    if not report["packets_ok"]:
+        found = interference.in_samples(samples, tracker.numerology, found)
+    elif not found and report["header_ok"] == report["packets_ok"]:  # the lost were not detected
+        found = interference.in_bursts(report["removed"])
+    if not report["header_ok"]:  # the examination has looked for other users
+        return found
+    others = interference.users_beyond(samples, tracker.numerology, setup.users)
+    return dataclasses.replace(found, other_users=others)
 
 
 def _slower(modes: list[dict[str, Any]]) -> str:
@@ -153,4 +179,16 @@ def diagnose(report: dict[str, Any], tracker: Tracker, setup: Setup, final: bool
     stage = _failed_stage(report, tracker, final)
     advice = stage and _advice(stage, report, tracker.meter, setup)
     warnings = _warnings(report) + tracker.destinations.warnings
-    return {"diagnosis": stage, "advice": advice, "warnings": warnings}
+    found = Interference()
+    if final and (stage in _NEIGHBOURS_MATTER if stage else _lost_packets(report)):
+        found = _neighbours(report, tracker, setup)
+    if found and stage:
+        stage, advice = "interference", f"{found.advice()}. Otherwise, {advice}"
+    elif found:
+        warnings.append(f"packets were lost beside {found.advice()}")
+    return {
+        "diagnosis": stage,
+        "advice": advice,
+        "warnings": warnings,
+        "interference": dataclasses.asdict(found) if found else None,
+    }
