@@ -20,12 +20,17 @@ _NO_PULSE = ("none", "internal", "mimo", "sw_ticks")
 _PULSE_S = 1.5
 
 
+def too_few_channels(wanted: int) -> ValueError:
+    return ValueError(f"antennas is {wanted}, but this radio has fewer receive channels")
+
+
 class Radio:
-    """One direction of one channel. The settings are as read back, and None if unknown."""
+    """One direction. The settings are as read back from the first channel, and None if unknown."""
 
     #: The stock GNU Radio source or sink.
     block: Any
     transmit: bool
+    channels = 1
     freq: float
     samp_rate: float
     #: None under AGC.
@@ -37,6 +42,8 @@ class Radio:
     acknowledges = False
     #: Whether a receiver is known to report every overflow. Some SoapySDR drivers report none.
     reports_overflows = False
+    #: Whether its whole seconds are those of a pulse per second.
+    time_is_latched = False
 
     def run(
         self,
@@ -109,6 +116,7 @@ class Radio:
         is sure to act on the next, and that one is awaited, so that the time jumps in no stream.
         """
         if source in _NO_PULSE:
+            self.time_is_latched = source == "mimo"
             return
         if self._last_pulse() is None:
             problem = "this driver cannot latch the time to it"
@@ -117,6 +125,7 @@ class Radio:
         else:
             self._set_time_at_pulse(round(time.time()) + 1)
             if self._await_pulse():
+                self.time_is_latched = True
                 return
             problem = "its pulses have stopped"
         warnings.warn(f"--time-source {source} aligns nothing: {problem}", stacklevel=1)
@@ -130,6 +139,7 @@ class Radio:
         return False
 
     # What each driver supplies. With no `element`, a gain is that of the whole chain.
+    # What is set is set on every channel.
 
     def _set_agc(self, on: bool) -> bool:
         """Whether the radio has AGC."""

@@ -9,7 +9,7 @@ from typing import Any
 from ...transfer import mode
 from ..options.radio import describe
 
-_RANGES_SHOWN, _MODES_SHOWN = 8, 4
+_RANGES_SHOWN, _MODES_SHOWN, _CARRIERS_SHOWN = 8, 4, 3
 
 
 def _file_rows(file: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
@@ -40,10 +40,39 @@ def _mode_rows(modes: list[dict[str, Any]]) -> Iterator[tuple[str, str]]:
         yield "mode", f"and {len(modes) - _MODES_SHOWN:,} more (--json lists all)"
 
 
+def _removed_rows(removed: dict[str, Any], shed: int) -> Iterator[tuple[str, str]]:
+    for each in removed["carriers"][:_CARRIERS_SHOWN]:
+        where = f"{each['freq'] / 1e3:+z,.0f} kHz, {each['share']:.1%} of the band"
+        yield "removed", f"a carrier at {where}, from {each['bursts']:,} of the bursts"
+    if (more := len(removed["carriers"]) - _CARRIERS_SHOWN) > 0:
+        yield "removed", f"and {more} more (--json lists them)"
+    if removed["blanked_bursts"]:
+        pulses = "pulses, {blanked_share:.1%} of the chips, from {blanked_bursts:,} of the bursts"
+        yield "removed", pulses.format(**removed)
+    if removed["overlapping_bursts"]:
+        yield "overlaps", f"{removed['overlapping_bursts']:,} of the bursts overlapped another"
+    if shed:
+        yield "shed", f"{shed:,} preambles and bursts, to keep the work bounded"
+
+
+def _sender_rows(report: dict[str, Any], final: bool, cut_short: bool) -> Iterator[tuple[str, str]]:
+    if report["snr_db"] is not None:
+        link = "SNR {snr_db:.1f} dB, EVM {evm:.1%}, offset {freq_offset:+z,.0f} Hz, "
+        yield "link", (link + "Doppler spread {doppler_spread:,.0f} Hz").format(**report)
+    if report["file"]:
+        yield from _file_rows(report["file"], final)
+    if report["test"]:
+        yield from _test_rows(report["test"], cut_short)
+    if report["goodput"] is not None:
+        yield "goodput", f"{report['goodput'] / 1e3:,.1f} kbit/s"
+
+
 def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
     if report["radio"]:
         yield "radio", describe(report["radio"])
-    level = "silent" if report["level_dbfs"] is None else f"{report['level_dbfs']:.1f} dBFS"
+    levels = report["antenna_levels_dbfs"]
+    level = " / ".join("silent" if each is None else f"{each:.1f} dBFS" for each in levels)
+    level += f" on {len(levels)} antennas" * (len(levels) > 1)
     early = final and report["ended_by"] in ("timeout", "interrupt", "failure")
     yield (
         "signal",
@@ -52,15 +81,13 @@ def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
     counts = "{detected:,} detected, {header_ok:,} good headers, {packets_ok:,} good packets"
     yield "bursts", counts.format(**report)
     yield from _mode_rows(report["modes"])
-    if report["snr_db"] is not None:
-        link = "SNR {snr_db:.1f} dB, EVM {evm:.1%}, offset {freq_offset:+z,.0f} Hz, "
-        yield "link", (link + "Doppler spread {doppler_spread:,.0f} Hz").format(**report)
-    if report["file"]:
-        yield from _file_rows(report["file"], final)
-    if report["test"]:
-        yield from _test_rows(report["test"], bool(report["failure"]))
-    if report["goodput"] is not None:
-        yield "goodput", f"{report['goodput'] / 1e3:,.1f} kbit/s"
+    yield from _removed_rows(report["removed"], report["shed"])
+    for each in report["users"]:
+        if len(report["users"]) > 1:
+            counts = "{header_ok:,} good headers, {packets_ok:,} good packets".format(**each)
+            yield f"user {each['user']}", counts + f", to {each['output']}" * bool(each["output"])
+        rows = _sender_rows(each, final, bool(report["failure"]))
+        yield from ((" " * (len(report["users"]) > 1) + name, text) for name, text in rows)
     for warning in report["warnings"]:
         yield "warning", warning
     if report["advice"]:
