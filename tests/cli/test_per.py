@@ -43,6 +43,13 @@ def test_per_compares_the_receivers_and_the_bound(tmp_path):
         ("--mcs", "3:99"),
         ("--skip", "dominated"),
         ("--picture", "goodput", "--plot", "a.png"),
+        ("--picture", "users", "--plot", "a.png"),
+        ("--users", "0:4"),
+        ("--user", 1, "--users", 2),
+        ("--frame-version", 1, "--users", 2),
+        ("--powers-db", "3:-3"),
+        ("--antennas", 5),
+        ("--receivers", "genie", "--antennas", 2),
     ],
     ids=str,
 )
@@ -82,6 +89,31 @@ def test_the_reference_channel_gives_way_to_an_option():
     assert (report["max_doppler"], curve["max_freq_offset"], curve["max_ppm"]) == (2000, 50e3, 10)
     report = command.call(f"{line} --speed 0 --max-ppm 25")[0].data
     assert (report["max_doppler"], report["curves"][0]["max_ppm"]) == (0, 25)
+
+
+def test_total_goodput_is_shown_beside_taking_turns():
+    outcome, warnings = command.call(f"{SMALL} --snr 15 --users 2,3 --plot a.png --csv a.csv")
+    alone = command.call(f"{SMALL} --snr 15")[0].data["curves"][0]["points"][0]["goodput"]
+    rows = outcome.data["by_users"]
+    assert [(row["users"], row["packets"]) for row in rows] == [(1, 4), (2, 4), (3, 6)]
+    assert [row["turns_goodput"] for row in rows] == pytest.approx([alone] * 3)
+    # Two uniform starts are a third of a burst apart, and the outer two of three a half.
+    for row, gain in zip(rows, (1, 2 / (4 / 3), 3 / (3 / 2)), strict=True):
+        assert row["goodput"] == pytest.approx(gain * alone * (1 - row["per"]))
+    assert "Taking turns" in outcome.text
+    assert image.imread("a.png").std() > 0.05
+    assert not warnings
+
+
+def test_a_run_with_several_users_resumes_and_is_plotted_with_its_conditions():
+    line = f"{SMALL} --users 3 --arrival turns --antennas 2 --save a.json"
+    (before,) = command.call(f"{line} --snr -25")[0].data["curves"][0]["points"]
+    good, kept = command.call(f"{line} --snr 15")[0].data["curves"][0]["points"]
+    assert (kept, kept["squared_losses"], good["packets_lost"]) == (before, 18, 0)
+    assert kept["ci_low"] == pytest.approx(0.025 ** (1 / 2))  # two rounds, not six packets
+    assert "3 users" in command.call("plot a.json")[0].data["curves"][0]["label"]
+    with pytest.raises(ValueError, match="other parameters"):
+        command.call(f"{line} --snr 15 --powers-db 0:1")
 
 
 def test_a_stored_run_opens_whole_and_takes_more_levels():

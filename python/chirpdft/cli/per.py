@@ -4,7 +4,8 @@
 Eb counts all the energy sent. "genie" is our best receiver, told the true timing, frequency and
 channel; "outage" counts the draws whose capacity is below the payload, which no receiver can
 deliver; "ofdm_rx" is GNU Radio's stock OFDM modem, uncoded, in the same band. Several waveforms
-get a curve each, over the same draws.
+get a curve each, over the same draws. With --users the goodput is the total of all senders, and is
+shown beside that of taking turns.
 
 An interrupted run keeps its work: give the same command again to go on.
 """
@@ -14,7 +15,7 @@ from __future__ import annotations
 import argparse
 
 from .._checks import integer
-from ..modem.error_rate import make_trial
+from ..modem.error_rate import make_trial, share
 from ..modem.packet_sweep import PacketSweep
 from ..modem.skipping import SKIPS
 from ..modem.trial import RECEIVERS, Trial
@@ -29,6 +30,7 @@ from .options.frame import FRAME_OPTIONS, add_frame_options, read_frames
 from .options.modem import add_numerology_options
 from .options.parsing import option, warn_ignored
 from .options.quantities import count, levels, quantity
+from .options.senders import add_sender_options, read_senders
 from .output import per_report
 from .output.outcome import Outcome
 from .resuming import add_run_options, run_sweep, scratch_file
@@ -48,6 +50,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(group, "--max-freq-offset", None, offset, type=quantity)
     option(group, "--max-ppm", 25.0, "clock offset, either way", type=quantity)
     add_reference_option(group)
+    add_sender_options(parser)
 
     group = parser.add_argument_group(
         "run",
@@ -62,7 +65,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     option(group, "--skip", None, skip, choices=SKIPS)
     add_run_options(group, "the curves")
-    option(group, "--picture", None, "what --plot draws [loss]", choices=("loss", "goodput"))
+    picture = "what --plot draws [loss; users with a list of --users]"
+    option(group, "--picture", None, picture, choices=("loss", "goodput", "users"))
 
 
 def _trials(args: argparse.Namespace) -> list[Trial]:
@@ -73,13 +77,15 @@ def _trials(args: argparse.Namespace) -> list[Trial]:
         warn_ignored(args, _OF_OUR_FRAME, "ofdm_rx has a frame of its own, of uncoded QPSK")
     adopt_reference(args)
     integer("samples_per_chip", args.samples_per_chip, 2, 8)
+    shared = read_senders(args, receivers)
     frames, channel = read_frames(args), read_channel(args)
     stock = [{name: value for name, value in frames[0].items() if name != "mcs"}]
-    return [
+    trials = [
         make_trial(name, args.packet_bytes, frame, channel, args.max_freq_offset, args.max_ppm)
         for name in receivers
         for frame in (stock if name == "ofdm_rx" else frames)
     ]
+    return [share(trial, **each) for trial in trials for each in shared] or trials
 
 
 def _is_ladder(args: argparse.Namespace) -> bool:
@@ -107,22 +113,26 @@ def _sweep(args: argparse.Namespace) -> PacketSweep:
 def run(args: argparse.Namespace) -> Outcome:
     sweep = _sweep(args)
     compares = _is_ladder(args) and sweep.by_snr and sweep.skip != "distant"
-    picture = args.picture or ("goodput" if compares else "loss")
+    usual = "users" if len(args.senders or ()) > 1 else "goodput" if compares else "loss"
+    picture = args.picture or usual
     if not args.plot:
         warn_ignored(args, ["picture"], "it is for --plot")
     elif picture == "goodput" and not sweep.by_snr:
         raise ValueError("picture is 'goodput', which is drawn against SNR: give --snr")
+    elif picture == "users" and not args.senders:
+        raise ValueError("picture is 'users', which is drawn against their number: give --users")
     save = args.save or scratch_file("per", [sweep.parameters(), sweep.seed, sweep.levels])
     status, note = run_sweep(sweep, args, save)
 
     report = sweep.to_dict()
     if compares:
         report["best"] = per_report.best_goodput(report)
+    if args.senders:
+        report["by_users"] = per_report.goodput_by_users(report)
     if args.csv:
         per_report.write_csv(report, args.csv)
     if args.plot:
         from .output import per_plots  # Matplotlib takes longer to import than many runs take
 
-        draw = per_plots.write_goodput if picture == "goodput" else per_plots.write_loss
-        draw(report, args.plot)
+        per_plots.PICTURES[picture](report, args.plot)
     return Outcome(report, per_report.as_text(report) + note, status)

@@ -18,6 +18,7 @@ from ..modem.error_rate import make_trial
 from ..simulation import store, sweep, sweep_set
 from ..simulation.link import snr_over_ebn0_db
 from .options.channel import describe_channel
+from .output.per_report import describe_air
 
 Json = dict[str, Any]
 
@@ -125,6 +126,7 @@ def _of_per(saved: Json) -> Iterator[SavedCurve]:
                 frame.header["modulation"],
                 f"code {frame.header['coding']}",
                 *["no chirp"] * (kind == "chirped" and given.get("chirp_rate") == 0),
+                *describe_air(curve),
             ]
         conditions += [f"{length} bytes", _channel(curve["channel"])]
         points = _rates(

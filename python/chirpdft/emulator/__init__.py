@@ -2,10 +2,12 @@
 """The channel emulator: what happens to samples between two radios.
 
 `chirpdft channel` applies one set of `Impairments` to a whole stream. A packet error rate trial
-gives each burst a random set, a `Draw`, which also keeps the truth for the yardsticks.
+gives each burst a random set, a `Draw`, which also keeps the truth for the yardsticks. A `Round`
+adds the bursts of several senders, at each antenna.
 """
 
 from .draws import Draw, Fading
 from .impairments import Impairments
+from .rounds import Round
 
-__all__ = ["Draw", "Fading", "Impairments"]
+__all__ = ["Draw", "Fading", "Impairments", "Round"]

@@ -55,6 +55,16 @@ class Draw:
             rng.uniform(-max_freq_offset, max_freq_offset) / channel["samp_rate"],
         )
 
+    def at_antenna(self, antenna: int) -> Draw:
+        """The same timing and offsets, with that antenna's fading and noise: two seeds each."""
+        seed = self.channel["seed"] + 2 * antenna
+        return dataclasses.replace(self, channel={**self.channel, "seed": seed})
+
+    def span(self, burst_len: int) -> int:
+        """Samples from the first of `apply` until a burst and its echoes are over."""
+        impairments = self._impairments()
+        return math.ceil(impairments.arrival(burst_len + impairments.echo_len))
+
     def apply(self, burst: Complex) -> Complex:
         """The burst as received, without noise, and with silence on both sides."""
         return self._impairments().apply_whole(np.pad(burst, (0, _TAIL)))

@@ -11,10 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._checks import as_array, instance, integer, number
+from ..emulator.rounds import ARRIVALS
 from ..simulation import Workers
 from .frame import Frame
 from .packet_sweep import PacketSweep
 from .payload_limit import most_bytes
+from .shared_trial import MOST_ANTENNAS, MOST_USERS, SharedTrial
 from .stages import Equalizer, Estimator
 from .trial import RECEIVERS, Trial
 
@@ -29,7 +31,7 @@ _OF_TRIAL = ("samp_rate", "samples_per_chip", "noise_var", "seed")
 
 @dataclasses.dataclass(frozen=True)
 class PacketErrors:
-    """One point of a curve. The interval is exact, at 95%."""
+    """One point of a curve. The 95% interval is exact for one sender."""
 
     ebn0_db: float
     snr_db: float
@@ -50,6 +52,10 @@ def packet_error_rate(
     max_freq_offset: float | None = None,
     max_ppm: float = 25.0,
     receiver: str = "packet_rx",
+    senders: int | None = None,
+    arrival: str | None = None,
+    powers_db: ArrayLike | None = None,
+    antennas: int | None = None,
     estimator: Estimator | None = None,
     equalizer: Equalizer | None = None,
     seed: int = 0,
@@ -60,12 +66,22 @@ def packet_error_rate(
 
     `channel` has keywords of `Channel`, and `parameters` those of `packet_tx` and `packet_rx`.
     `estimator` and `equalizer` are as for `Receiver`; to reach `workers` they must pickle.
+    `senders` is the command's --users, and `arrival`, `powers_db` (low, high) and `antennas` are
+    its options of those names. `users` is `packet_rx`'s: by default just enough for the senders.
     """
     if (ebn0_db is None) == (snr_db is None):
         raise ValueError("ebn0_db or snr_db must be given, and not both")
     stages = {name: parameters.pop(name) for name in _OF_RECEIVER if name in parameters}
     own = {"estimator": estimator, "equalizer": equalizer}
     stages |= {name: stage for name, stage in own.items() if stage is not None}
+    air = {"senders": senders, "arrival": arrival, "powers_db": powers_db, "antennas": antennas}
+    air = {name: value for name, value in air.items() if value is not None}
+    if air and instance("receiver", receiver, str) != "packet_rx":
+        raise ValueError(f"receiver is {receiver!r:.60}: {', '.join(air)} is for 'packet_rx'")
+    if senders is not None:
+        if parameters.get("user") is not None or parameters.get("frame_version") == 1:
+            raise ValueError("senders are users 0, 1, 2... of frame_version 2: give neither")
+        parameters["frame_version"] = parameters.get("frame_version") or 2
     trial = make_trial(
         receiver,
         packet_bytes,
@@ -75,6 +91,8 @@ def packet_error_rate(
         max_ppm,
         stages,
     )
+    if air:
+        trial = share(trial, **air)
     by_snr = ebn0_db is None
     levels = _levels("snr_db", snr_db) if by_snr else _levels("ebn0_db", ebn0_db)
     workers = Workers(1) if workers is None else workers
@@ -119,6 +137,36 @@ def make_trial(
         number("max_freq_offset", offset, 0, 1e6 * scale),
         number("max_ppm", max_ppm, 0, 1000),
         stages or {},
+    )
+
+
+def share(
+    trial: Trial,
+    senders: Any = 1,
+    arrival: Any = "random",
+    powers_db: Any = (0, 0),
+    antennas: Any = 1,
+) -> SharedTrial:
+    """A trial of `packet_rx`, with these arguments checked and added."""
+    senders = integer("senders", senders, 1, MOST_USERS)
+    if instance("arrival", arrival, str) not in ARRIVALS:
+        raise ValueError(f"arrival is {arrival!r:.60}: it must be one of {', '.join(ARRIVALS)}")
+    powers = as_array("powers_db", powers_db, float)
+    if powers.shape != (2,) or not -100 <= powers[0] <= powers[1] <= 100:
+        raise ValueError(
+            f"powers_db is {powers_db!r:.60}: it must be a low and a high level, from -100 to 100"
+        )
+    if senders > 1 and arrival != "turns" and trial.stages.keys() & {"estimator", "equalizer"}:
+        raise ValueError(
+            f"senders is {senders}: with your own estimator or equalizer they must take turns, "
+            "since only packet_rx separates bursts"
+        )
+    return SharedTrial(
+        **vars(trial),
+        users=senders,
+        arrival=arrival,
+        powers_db=(float(powers[0]), float(powers[1])),
+        antennas=integer("antennas", antennas, 1, MOST_ANTENNAS),
     )
 
 

@@ -21,7 +21,7 @@ from .._checks import as_path, integer, number
 from ..simulation import Workers, store
 from ..simulation.doppler import max_doppler
 from ..simulation.resumable import Resumable
-from .loss_curve import Count, Curve, interval
+from .loss_curve import Count, Curve, measure
 from .skipping import make_plan
 from .trial import Trial
 
@@ -36,7 +36,7 @@ class _Piece(NamedTuple):
     first: int
     packets: int
     counts: list[Count]
-    job: Future[list[int]]
+    job: Future[list[tuple[int, int]]]
 
 
 class PacketSweep(Resumable[list[list[dict[str, Any]]]]):
@@ -64,7 +64,7 @@ class PacketSweep(Resumable[list[list[dict[str, Any]]]]):
         )
         if skip == "dominated" and not by_snr:
             raise ValueError("skip is 'dominated', which compares goodput at one SNR: give --snr")
-        self.curves = [Curve(trial) for trial in trials]
+        self.curves = [Curve(trial, self.packets) for trial in trials]
         self.levels: list[float] = []
         self._flying: dict[Curve, deque[_Piece]] = {curve: deque() for curve in self.curves}
         self._add_levels(levels)
@@ -82,8 +82,9 @@ class PacketSweep(Resumable[list[list[dict[str, Any]]]]):
     def fraction_done(self) -> float:
         skipped = make_plan(self.curves, self.skip).skipped
         shares = [
-            1 if count.done or count in skipped else count.packets / self.packets
-            for count in self._counts()
+            1 if count.done or count in skipped else count.packets / curve.packets
+            for curve in self.curves
+            for count in curve.counts
         ]
         return sum(shares) / len(shares)
 
@@ -154,30 +155,34 @@ class PacketSweep(Resumable[list[list[dict[str, Any]]]]):
             for level, count in zip(self.levels, curve.counts, strict=True):
                 if level in by_level:
                     point, target = by_level[level]
-                    packets = integer("packets", point["packets"], 0, self.packets)
-                    if packets % curve.piece and packets != self.packets:
+                    packets = integer("packets", point["packets"], 0, curve.packets)
+                    if packets % curve.piece and packets != curve.packets:
                         raise ValueError(f"{packets} packets are not whole pieces")
-                    count.target = integer("target", target, 0, self.packets)
+                    count.target = integer("target", target, 0, curve.packets)
                     lost = integer("packets_lost", point["packets_lost"], 0, packets)
-                    self._record(count, packets, lost)
+                    squares = point["squared_losses"] if curve.users > 1 else lost
+                    squares = integer("squared_losses", squares, lost, lost * curve.users)
+                    self._record(count, packets, lost, squares)
 
-    def _record(self, count: Count, packets: int, lost: int) -> None:
-        done = packets == self.packets or (self.min_errors is not None and lost >= self.min_errors)
-        vars(count).update(packets=packets, lost=lost, done=done)  # at once, in case of Ctrl-C
+    def _record(self, count: Count, packets: int, lost: int, squares: int) -> None:
+        done = packets >= self.packets or (self.min_errors is not None and lost >= self.min_errors)
+        # At once, in case of Ctrl-C.
+        vars(count).update(packets=packets, lost=lost, squares=squares, done=done)
 
     def _counts(self) -> list[Count]:
         return [count for curve in self.curves for count in curve.counts]
 
     def _start_round(self) -> None:
         plan = make_plan(self.curves, self.skip)
-        targets = dict.fromkeys(plan.finish, self.packets)
+        ends = {count: curve.packets for curve in self.curves for count in curve.counts}
+        targets = {count: ends[count] for count in plan.finish}
         for curve, count in plan.step:
             pieces = max(1, int(_GROWTH * count.packets / curve.piece))
-            targets[count] = min(self.packets, count.packets + pieces * curve.piece)
+            targets[count] = min(curve.packets, count.packets + pieces * curve.piece)
         for count, target in targets.items():
             count.target = target
 
-    def _submit(self, workers: Workers) -> list[Future[list[int]]]:
+    def _submit(self, workers: Workers) -> list[Future[Any]]:
         if all(count.done or count.packets >= count.target for count in self._counts()):
             self._cancel()
             self._start_round()
@@ -204,9 +209,9 @@ class PacketSweep(Resumable[list[list[dict[str, Any]]]]):
             return False
         first = min(planned[count] for count in short)
         counts = [count for count in short if planned[count] == first]
-        packets = min(curve.piece, self.packets - first)
+        packets = min(curve.piece, curve.packets - first)
         levels = [count.ebn0_db for count in counts]
-        job = workers.submit(curve.trial.count_lost, levels, packets, (self.seed, first))
+        job = workers.submit(measure, curve.trial, levels, packets, (self.seed, first))
         self._flying[curve].append(_Piece(first, packets, counts, job))
         return True
 
@@ -214,9 +219,10 @@ class PacketSweep(Resumable[list[list[dict[str, Any]]]]):
         for queue in self._flying.values():
             while queue and queue[0].job.done():
                 piece = queue.popleft()
-                for count, lost in zip(piece.counts, piece.job.result(), strict=True):
+                for count, (lost, squares) in zip(piece.counts, piece.job.result(), strict=True):
                     if not count.done:
-                        self._record(count, piece.first + piece.packets, count.lost + lost)
+                        packets = piece.first + piece.packets
+                        self._record(count, packets, count.lost + lost, count.squares + squares)
 
     def _cancel(self) -> None:
         for queue in self._flying.values():
@@ -230,7 +236,7 @@ def _describe(trial: Trial) -> dict[str, Any]:
 
 
 def _point(curve: Curve, count: Count, skipped: str | None) -> dict[str, Any]:
-    low, high = interval(count.packets, count.lost)
+    low, high = curve.interval(count)
     goodput_low, goodput_high = curve.goodput_interval(count)
     return {
         "ebn0_db": count.ebn0_db,
@@ -245,4 +251,5 @@ def _point(curve: Curve, count: Count, skipped: str | None) -> dict[str, Any]:
         "goodput_high": goodput_high,
         "done": count.done,
         "skipped": skipped,
+        **({"squared_losses": count.squares} if curve.users > 1 else {}),
     }

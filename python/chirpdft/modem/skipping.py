@@ -68,13 +68,14 @@ def _find_hopeless(curve: Curve, plan: Plan) -> None:
 
 
 def _find_best(curves: Sequence[Curve], plan: Plan) -> None:
-    """For each receiver, waveform and SNR, steps the point whose goodput could be the highest.
+    """For each receiver, waveform, number of users and SNR, steps the point that could be best.
 
     A point is dominated once the top of its interval is below the goodput of a finished one.
     """
-    ladders: dict[tuple[str, str | None], list[Curve]] = {}
+    ladders: dict[tuple[str, str | None, int], list[Curve]] = {}
     for curve in curves:
-        ladders.setdefault((curve.trial.receiver, curve.trial.frame.get("kind")), []).append(curve)
+        whose = curve.trial.receiver, curve.trial.frame.get("kind"), curve.users
+        ladders.setdefault(whose, []).append(curve)
     for rivals in ladders.values():
         for counts in zip(*(curve.counts for curve in rivals), strict=True):
             points = list(zip(rivals, counts, strict=True))

@@ -55,13 +55,12 @@ class Trial:
     @property
     def net_bit_rate(self) -> float:
         """Payload bits a second, with bursts back to back."""
-        (burst,) = self._transmit([bytes(self.packet_bytes)])
-        return 8 * self.packet_bytes * self._channel()["samp_rate"] / len(burst)
+        return self._burst_bit_rate()
 
     @property
     def snr_over_ebn0_db(self) -> float:
         """The SNR in the band is Eb/N0 times the payload bits that a chip carries."""
-        return 10 * math.log10(self.net_bit_rate / self.chip_rate)
+        return 10 * math.log10(self._burst_bit_rate() / self.chip_rate)
 
     def count_lost(self, ebn0_db: Sequence[float], packets: int, seed: Sequence[int]) -> list[int]:
         """At each Eb/N0, where Eb counts all of a burst's energy."""
@@ -70,8 +69,7 @@ class Trial:
         bursts = self._transmit(payloads)
         channel = self._channel()
         draws = [Draw.random(rng, channel, self.max_freq_offset, self.max_ppm) for _ in bursts]
-        energy = np.mean([np.vdot(burst, burst).real for burst in bursts]) / (8 * self.packet_bytes)
-        variances = [float(energy) / 10 ** (level / 10) for level in ebn0_db]
+        variances = self._noise_variances(bursts, ebn0_db)
         count = {"genie": self._by_genie, "outage": self._within_capacity}.get(
             self.receiver, self._by_receiver
         )
@@ -110,6 +108,14 @@ class Trial:
             good += [information.bits(level) >= 8 * len(payload) for level in levels]
         return good
 
+    def _burst_bit_rate(self) -> float:
+        (burst,) = self._transmit([bytes(self.packet_bytes)])
+        return 8 * self.packet_bytes * self._channel()["samp_rate"] / len(burst)
+
+    def _noise_variances(self, bursts: list[Complex], ebn0_db: Sequence[float]) -> list[float]:
+        energy = np.mean([np.vdot(burst, burst).real for burst in bursts]) / (8 * self.packet_bytes)
+        return [float(energy) / 10 ** (level / 10) for level in ebn0_db]
+
     def _frame(self, sequence: int = 0) -> Frame:
         return Frame(self.packet_bytes, sequence, **self.frame)
 
@@ -129,10 +135,17 @@ class Trial:
     def _receive(self, samples: Complex) -> list[bytes]:
         if self.receiver == "ofdm_rx":
             return stock_ofdm.receive(samples, self.packet_bytes)
+        users = self._frame().header.get("user", 0) + 1
+        return [payload for _, payload in self._packets(samples, users)]
+
+    def _packets(
+        self, samples: Complex, users: int, antennas: int = 1
+    ) -> list[tuple[dict[str, Any], bytes]]:
+        """The header's fields and the payload of each good packet."""
         keywords = {"max_doppler": self.channel.get("max_doppler"), **self._numerology()}
-        keywords |= {"users": self._frame().header.get("user", 0) + 1, **self.stages}
+        keywords |= {"users": users, "antennas": antennas, **self.stages}
         if not keywords.keys() & {"estimator", "equalizer"}:
-            return arrays.receive(samples, **keywords).payloads
+            return arrays.receive(samples, **keywords).packets
         receiver = Receiver(**keywords)
-        packets = map(receiver.decode, receiver.synchronize(samples))
-        return [each.payload for each in packets if each.crc_ok]
+        packets = ((burst.frame, receiver.decode(burst)) for burst in receiver.synchronize(samples))
+        return [(frame.header, each.payload) for frame, each in packets if each.crc_ok]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A packet sweep's JSON as tables and a CSV file, and the best goodput at each SNR."""
+"""A packet sweep's JSON as tables and a CSV file, with the goodput by SNR and by users."""
 
 from __future__ import annotations
 
@@ -16,6 +16,7 @@ from .ber_curve import flatten, write_rows
 from .table import table
 
 Json = dict[str, Any]
+LEVEL_NAMES = {"snr_db": "SNR", "ebn0_db": "Eb/N0"}
 
 
 def capacity(report: Json, snr_db: Sequence[float]) -> list[float]:
@@ -32,23 +33,46 @@ def kinds(report: Json) -> list[str]:
     return [kind for kind in dict.fromkeys(map(kind_of, report["curves"])) if kind]
 
 
-def ladders(report: Json) -> dict[tuple[str, str | None], list[Json]]:
-    """The curves of each receiver and waveform: one for each MCS."""
-    groups: dict[tuple[str, str | None], list[Json]] = {}
+def user_counts(report: Json) -> list[int]:
+    return sorted({curve.get("users", 1) for curve in report["curves"]})
+
+
+def describe_users(users: int) -> str:
+    return f"{users} user{'s' * (users != 1)}"
+
+
+def describe_air(curve: Json, *, with_users: bool = True) -> list[str]:
+    """Phrases for its senders and antennas. There are none for a plain curve."""
+    if "users" not in curve:
+        return []
+    low, high = curve["powers_db"]
+    return [
+        *[describe_users(curve["users"])] * with_users,
+        *[f"arrival {curve['arrival']}"] * (curve["users"] > 1),
+        *[f"levels {low:g} to {high:g} dB"] * bool(low or high),
+        *[f"{curve['antennas']} antennas"] * (curve["antennas"] > 1),
+    ]
+
+
+def ladders(report: Json) -> dict[tuple[str, str | None, int], list[Json]]:
+    """The curves of each receiver, waveform and number of users: one for each MCS."""
+    groups: dict[tuple[str, str | None, int], list[Json]] = {}
     for curve in report["curves"]:
-        groups.setdefault((curve["receiver"], kind_of(curve)), []).append(curve)
+        whose = curve["receiver"], kind_of(curve), curve.get("users", 1)
+        groups.setdefault(whose, []).append(curve)
     return groups
 
 
 def best_goodput(report: Json) -> list[Json]:
     """For each receiver, waveform and SNR, the finished point with the most goodput, if any.
 
-    A point names its waveform if there are several.
+    A point names its waveform, and its number of users, if there are several.
     """
     limits = capacity(report, report["state"]["levels"])
     best = []
-    for (receiver, kind), curves in ladders(report).items():
+    for (receiver, kind, users), curves in ladders(report).items():
         whose = {"receiver": receiver, **({"waveform": kind} if len(kinds(report)) > 1 else {})}
+        whose |= {"users": users} if len(user_counts(report)) > 1 else {}
         for index, limit in enumerate(limits):
             points = [{"mcs": curve["mcs"], **curve["points"][index]} for curve in curves]
             if finished := [point for point in points if point["done"]]:
@@ -58,6 +82,24 @@ def best_goodput(report: Json) -> list[Json]:
     return best
 
 
+def goodput_by_users(report: Json) -> list[Json]:
+    """The measured points by mode, level and number of users, each beside taking turns.
+
+    Senders that take turns have between them the goodput of one alone, in the same mode.
+    """
+    rows = []
+    for alone in (curve for curve in report["curves"] if curve["users"] == 1):
+        curves = [curve for curve in report["curves"] if curve["frame"] == alone["frame"]]
+        mode = {"mode": describe_mode(alone["frame"]), "mcs": alone["mcs"]}
+        for index, turns in enumerate(alone["points"]):
+            rows += [
+                {**mode, "users": curve["users"], **point, "turns_goodput": turns["goodput"]}
+                for curve in sorted(curves, key=lambda curve: curve["users"])
+                if (point := curve["points"][index])["packets"]
+            ]
+    return rows
+
+
 def title(report: Json) -> tuple[str, str]:
     """The channel, and what was sent through it."""
     curve, given = report["curves"][0], report["parameters"]
@@ -65,11 +107,14 @@ def title(report: Json) -> tuple[str, str]:
     if given["min_errors"]:
         what += f", or {given['min_errors']:,} lost"
     offsets = f"±{curve['max_freq_offset'] / 1e3:g} kHz, ±{curve['max_ppm']:g} ppm"
+    fullest = max(report["curves"], key=lambda each: each.get("users", 1))
+    what = ", ".join([what, *describe_air(fullest, with_users=False)])
     return f"Channel {describe_channel(curve['channel'])}, {offsets}", what
 
 
 def label(curve: Json) -> str:
     mode = "qpsk, code none" if curve["receiver"] == "ofdm_rx" else describe_mode(curve["frame"])
+    mode += f", {describe_users(curve['users'])}" if curve.get("users", 1) > 1 else ""
     return f"{curve['receiver']}: {mode}, {curve['net_bit_rate'] / 1e6:.2f} Mbit/s"
 
 
@@ -81,6 +126,8 @@ def as_text(report: Json) -> str:
         parts.append(_crossing_table(report["curves"]))
     if report.get("best"):
         parts.append(_best_table(report["best"]))
+    if report.get("by_users"):
+        parts.append(_users_table(report["by_users"], level))
     return "\n\n".join(parts)
 
 
@@ -123,7 +170,7 @@ def _curve_table(curve: Json, level: str) -> str:
         first, *rest = (f"{point[level]:g}" for point in run)
         if why:
             unmeasured.setdefault(why, []).append(f"{first} to {rest[-1]}" if rest else first)
-    heading = "SNR (dB)" if level == "snr_db" else "Eb/N0 (dB)"
+    heading = f"{LEVEL_NAMES[level]} (dB)"
     lines = [label(curve), *([table([heading, *_COLUMNS, ""], rows)] if rows else [])]
     lines += [f"Not measured, {why}: {', '.join(at)} dB" for why, at in unmeasured.items()]
     return "\n".join(lines)
@@ -159,10 +206,27 @@ def _crossing_table(curves: list[Json]) -> str:
     return table(header, rows, left=1)
 
 
+def _users_table(points: list[Json], level: str) -> str:
+    rows = [
+        [
+            point["mode"],
+            f"{point[level]:g}",
+            str(point["users"]),
+            *_cells(point)[2:],
+            "" if point["turns_goodput"] is None else f"{point['turns_goodput'] / 1e6:.2f}",
+            _status(point),
+        ]
+        for point in points
+    ]
+    header = ["Total goodput", LEVEL_NAMES[level] + " (dB)", "Users", *_COLUMNS[2:]]
+    return table([*header, "Taking turns", ""], rows, left=1)
+
+
 def _best_table(best: list[Json]) -> str:
     rows = [
         [
-            ", ".join(filter(None, [point["receiver"], point.get("waveform")])),
+            ", ".join(filter(None, [point["receiver"], point.get("waveform")]))
+            + (f", {describe_users(point['users'])}" if "users" in point else ""),
             f"{point['snr_db']:g}",
             str(point["mcs"]) if point["mcs"] is not None and point["goodput"] else "",
             *_cells(point),
