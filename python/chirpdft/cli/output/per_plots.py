@@ -44,7 +44,8 @@ def write_loss(report: Json, path: Path) -> None:
             panel.label_outer()
         figure.suptitle(heading, fontsize=10)
     else:
-        figure = plotting.new_figure(*((8, 5) if ladder or several else (5.5, 4.2)))
+        wide = ladder or several or "users" in report["curves"][0]
+        figure = plotting.new_figure(*((8, 5) if wide else (5.5, 4.2)))
         axes = figure.subplots()
         _draw_loss(axes, report, report["curves"], heading)
     if ladder:

@@ -71,7 +71,8 @@ def best_goodput(report: Json) -> list[Json]:
     limits = capacity(report, report["state"]["levels"])
     best = []
     for (receiver, kind, users), curves in ladders(report).items():
-        whose = {"receiver": receiver, **({"waveform": kind} if len(kinds(report)) > 1 else {})}
+        whose: Json = {"receiver": receiver}
+        whose |= {"waveform": kind} if len(kinds(report)) > 1 else {}
         whose |= {"users": users} if len(user_counts(report)) > 1 else {}
         for index, limit in enumerate(limits):
             points = [{"mcs": curve["mcs"], **curve["points"][index]} for curve in curves]
