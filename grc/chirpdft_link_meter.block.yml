@@ -13,6 +13,11 @@ parameters:
   label: Window (s)
   dtype: real
   default: '1.0'
+- id: user
+  label: User
+  dtype: raw
+  default: 'None'
+  hide: ${ 'part' if user is None else 'none' }
 
 inputs:
 - label: in
@@ -37,10 +42,11 @@ outputs:
 asserts:
 - ${ 1 <= samp_rate <= 1e11 }
 - ${ 1e-6 <= window <= 1e6 }
+- ${ user is None or user in range(16) }
 
 templates:
   imports: from gnuradio.chirpdft.meter import link_meter
-  make: link_meter(samp_rate=${samp_rate}, window=${window})
+  make: link_meter(samp_rate=${samp_rate}, window=${window}, user=${user})
 
 documentation: >-
   Measures a link from its receiving end, for the stock Qt sinks. Give it the samples that the
@@ -63,5 +69,8 @@ documentation: >-
 
   Window: the seconds of signal that a reading covers. Make it several times as long as from one
   burst to the next.
+
+
+  User: from 0 to 15, to measure and show that sender alone. None takes all senders together.
 
 file_format: 1

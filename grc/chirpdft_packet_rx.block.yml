@@ -57,10 +57,16 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'part' if users == 1 else 'none' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
 
 inputs:
 - label: in
   dtype: complex
+  multiplicity: ${ min(max(antennas, 1), 4) }
 
 outputs:
 - id: pdus
@@ -95,6 +101,7 @@ asserts:
 - ${ 1 <= passes <= 16 }
 - ${ detector in ('lmmse', 'ml', 'psp', 'ep') }
 - ${ 1 <= users <= 16 }
+- ${ 1 <= antennas <= 4 }
 
 templates:
   imports: from gnuradio import chirpdft
@@ -111,6 +118,7 @@ templates:
         passes=${passes},
         detector=${detector},
         users=${users},
+        antennas=${antennas},
     )
 
 documentation: >-
@@ -129,7 +137,7 @@ documentation: >-
   payload, and its metadata also has crc_ok, symbols, channel and num_taps. The Link Meter reads it.
 
 
-  A Function Probe can read the counters detected, header_ok and packets_ok.
+  A Function Probe can read the counters detected, header_ok, packets_ok and shed.
 
 
   The parameters from Sample Rate to Pilot Spacing must be the same at both ends; DFT Length and
@@ -173,6 +181,14 @@ documentation: >-
   Exhaustive ML gives way to Per-survivor above 20 bits a symbol.
 
 
-  Users: it takes version 2 bursts from users 0 to this less 1. From 1 to 16.
+  Users: it takes version 2 bursts from users 0 to this less 1. From 1 to 16. Above 1 it also
+  separates bursts that overlap, with any timing: it decodes one, cancels it and searches again.
+  Each packet comes once, with its own user, snr_db and freq_offset. Different users' packets come
+  in the order resolved, which need not be that of sample_offset.
+
+
+  Antennas: from 1 to 4, with an input for each. They must share one sample clock and oscillator,
+  and be aligned in time. The metadata's snr_db is then the combined SNR, and channel is the first
+  antenna's.
 
 file_format: 1

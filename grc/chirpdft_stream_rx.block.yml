@@ -57,10 +57,16 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'part' if users == 1 else 'none' }
+- id: antennas
+  label: Antennas
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if antennas == 1 else 'none' }
 
 inputs:
 - label: in
   dtype: complex
+  multiplicity: ${ min(max(antennas, 1), 4) }
 
 outputs:
 - label: out
@@ -82,6 +88,7 @@ asserts:
 - ${ 1 <= passes <= 16 }
 - ${ detector in ('lmmse', 'ml', 'psp', 'ep') }
 - ${ 1 <= users <= 16 }
+- ${ 1 <= antennas <= 4 }
 
 templates:
   imports: from gnuradio import chirpdft
@@ -98,6 +105,7 @@ templates:
         passes=${passes},
         detector=${detector},
         users=${users},
+        antennas=${antennas},
     )
 
 documentation: >-
@@ -153,6 +161,11 @@ documentation: >-
   Exhaustive ML gives way to Per-survivor above 20 bits a symbol.
 
 
-  Users: it takes version 2 bursts from users 0 to this less 1. From 1 to 16.
+  Users: it takes version 2 bursts from users 0 to this less 1. From 1 to 16. It makes one stream
+  of them all, and does not separate bursts that overlap: for several senders, use the Packet RX.
+
+
+  Antennas: from 1 to 4, with an input for each. They must share one sample clock and oscillator,
+  and be aligned in time.
 
 file_format: 1

@@ -11,7 +11,7 @@ import numpy as np
 import pmt
 from gnuradio import gr
 
-from ._checks import number
+from ._checks import integer, number
 from ._papr_meter import papr_meter
 from .units import SAMP_RATE
 
@@ -41,13 +41,16 @@ class link_meter(gr.decim_block):
 
     Its input is that of `packet_rx`, and serves as a clock; `bursts` takes that block's port of the
     same name. It gives one reading for each 4096 samples. With no burst in the window the loss is
-    100%, the goodput 0 and the SNR NaN.
+    100%, the goodput 0 and the SNR NaN. With a `user`, it ignores the bursts of all others.
 
     For each burst, `symbols` gives at most 4096 of its equalised symbols, and `channel` the power
     of its estimate in dB, from -40 to 0 at the strongest, at 100 instants through the burst.
     """
 
-    def __init__(self, samp_rate: float = SAMP_RATE, window: float = 1.0) -> None:
+    def __init__(
+        self, samp_rate: float = SAMP_RATE, window: float = 1.0, user: int | None = None
+    ) -> None:
+        self._user = None if user is None else integer("user", user, 0, 15)
         self._samp_rate = number("samp_rate", samp_rate, 1, 1e11)
         self._window = number("window", window, 1e-6, 1e6) * self._samp_rate
         super().__init__("link_meter", [np.complex64], [np.float32] * 3, _STEP)
@@ -66,6 +69,8 @@ class link_meter(gr.decim_block):
     def on_burst(self, message: Any) -> None:
         try:
             metadata = pmt.to_python(pmt.car(message))
+            if self._user not in (None, metadata.get("user", 0)):
+                return
             self._publish(
                 metadata["symbols"], metadata["channel"].reshape(-1, metadata["num_taps"])
             )

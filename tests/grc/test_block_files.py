@@ -31,8 +31,8 @@ FILES = {
 UNUSED = {
     "modulator": {"receiver"},
     "lmmse_equalizer": {"c1", "c2", "doppler_bins"},
-    "burst_sync": {"passes", "detector"},
-    "channel_estimator": {"users"},
+    "burst_sync": {"passes", "detector", "antennas"},
+    "channel_estimator": {"users", "antennas"},
     "stream_tx": {"queue_len"},
 }
 GRC_ONLY = {"state_port", "constellation"}
@@ -119,6 +119,7 @@ def test_typed_values_reach_the_constructor_and_size_the_ports(place, name):
         values |= {"amplitude": 0.5, "len_tag_key": "burst_len", "queue_len": 9, "detector": "ep"}
         values |= {"tail_len": 30, "idle": "zeros", "packet_bytes": 77, "flush_after": 0.5}
         values |= {"mcs": 3, "kind": "ofdm", "user": 5, "frame_version": 2, "users": 6}
+        values |= {"antennas": 3}
     known = constructor_defaults(name).keys() - UNUSED.get(name, ())
     values = {k: v for k, v in values.items() if k in known}
     block = place(name, **{k: repr(v) for k, v in values.items()})
@@ -345,6 +346,8 @@ MODEM_LIMITS = [
     ),
     ({"users": 1}, {"users": 0}),
     ({"users": 16}, {"users": 17}),
+    ({"antennas": 1}, {"antennas": 0}),
+    ({"antennas": 4}, {"antennas": 5}),
     ({"flush_after": 0}, {"flush_after": -0.1}),
     ({"flush_after": 1e6}, {"flush_after": 1.1e6}),
     ({"max_doppler": 0}, {"max_doppler": -1}),

@@ -37,7 +37,9 @@ def send(examples, folder, data, *arguments):
     return (folder / "out").read_bytes(), done.stdout
 
 
-@pytest.mark.parametrize("name", ["live_comparison", "modem_loopback", "five_waveforms"])
+@pytest.mark.parametrize(
+    "name", ["live_comparison", "modem_loopback", "five_waveforms", "colliding_senders"]
+)
 def test_data_reaches_every_plot(examples, name):
     read = examples.watch(name)["read"]
     assert read
@@ -229,6 +231,43 @@ def test_loopback_follows_its_sliders(examples):
     for seen, speed_kmh in ((fast, 500), (slow, 250)):
         jakes_spread = chirpdft.doppler_hz(speed_kmh) / math.sqrt(2)
         assert np.median(seen["doppler_spread"]) == pytest.approx(jakes_spread, rel=0.2)
+
+
+def watch_collisions(level_db):
+    """Runs in a process of its own, until each sender has 8 bursts. Adds the meters' SNRs."""
+    import json
+    import time
+
+    import pmt
+    from colliding_senders import Qt, colliding_senders
+    from gnuradio import blocks, gr
+
+    application = Qt.QApplication([])
+    graph, store = colliding_senders(), blocks.message_debug()
+    graph.msg_connect(graph.packet_rx, "pdus", store, "store")
+    readings = [blocks.vector_sink_f() for _ in range(2)]
+    for user, sink in enumerate(readings):
+        gr.top_block.connect(graph, getattr(graph, f"meter_{user}"), sink)
+        # A queue of packets keeps both on the air, however busy the machine is.
+        getattr(graph, f"strobe_{user}").set_period(10)
+    graph.set_level_db(level_db)
+    graph.start()
+    packets = []
+    while min(sum(each["user"] == user for each in packets) for user in (0, 1)) < 8:
+        application.processEvents()
+        time.sleep(0.01)
+        for index in range(len(packets), store.num_messages()):
+            packets.append(pmt.to_python(pmt.car(store.get_message(index))))
+    graph.stop()
+    graph.wait()
+    overlaps = [each.get("overlaps", 0) for each in packets]
+    print(json.dumps([overlaps, [sink.data()[-1] for sink in readings]]))
+
+
+def test_colliding_senders_are_separated_and_each_has_its_own_meter(examples):
+    overlaps, (first_db, second_db) = call_beside(examples, watch_collisions, 10)
+    assert np.mean(np.array(overlaps) > 0) > 0.5
+    assert second_db - first_db == pytest.approx(10, abs=3)
 
 
 def switch_waveforms(steps):

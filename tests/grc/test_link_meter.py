@@ -32,8 +32,8 @@ def read(meter, seconds=0.0):
     return list(outputs[:, -1])
 
 
-def fed(messages, window=1.0):
-    meter = link_meter(RATE, window)
+def fed(messages, window=1.0, user=None):
+    meter = link_meter(RATE, window, user)
     for message in messages:
         meter.on_burst(message)
     return meter
@@ -77,6 +77,12 @@ def test_a_new_start_and_a_second_user_lose_nothing():
     assert (len(messages), read(fed(messages))[1]) == (14, 0)
 
 
+def test_a_meter_for_one_user_ignores_the_others():
+    first, second = (modem.transmit([b"x"] * 5, mcs=4, user=user) for user in (0, 1))
+    messages = reports(np.concatenate([*first, *second[:2], *second[3:]]), users=2)
+    assert [read(fed(messages, user=user))[1] for user in (0, 1, 2)] == [0, 25, 100]
+
+
 def test_another_message_is_ignored(link):
     pdu = pmt.cons(pmt.make_dict(), pmt.init_u8vector(1, [0]))
     assert read(fed([*link[0], pmt.PMT_T, pdu])) == read(fed(link[0]))
@@ -107,7 +113,7 @@ def test_in_a_flowgraph_the_pictures_fit_their_sinks_at_any_level(place, level):
     assert taps[taps.argmax() + 4] == pytest.approx(-20, abs=1)
 
 
-@pytest.mark.parametrize("wrong", [{"samp_rate": 0}, {"window": 0}])
+@pytest.mark.parametrize("wrong", [{"samp_rate": 0}, {"window": 0}, {"user": 16}])
 def test_grc_and_the_block_refuse_the_same(place, wrong):
     assert errors(place("link_meter", **wrong))
     with pytest.raises(ValueError, match=next(iter(wrong))):
