@@ -62,6 +62,11 @@ parameters:
   dtype: int
   default: '1'
   hide: ${ 'part' if antennas == 1 else 'none' }
+- id: combining
+  label: Combining
+  dtype: bool
+  default: 'False'
+  hide: ${ 'none' if combining else 'part' }
 
 inputs:
 - label: in
@@ -119,6 +124,7 @@ templates:
         detector=${detector},
         users=${users},
         antennas=${antennas},
+        combining=${combining},
     )
 
 documentation: >-
@@ -190,5 +196,9 @@ documentation: >-
   Antennas: from 1 to 4, with an input for each. They must share one sample clock and oscillator,
   and be aligned in time. The metadata's snr_db is then the combined SNR, and channel is the first
   antenna's.
+
+
+  Combining: keeps the soft bits of an LDPC-coded packet that fails, and adds those of a repeat with
+  the same header and any redundancy version. The Link Layer sends such repeats.
 
 file_format: 1

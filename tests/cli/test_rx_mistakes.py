@@ -137,11 +137,11 @@ def test_a_mirrored_signal_is_found_long_before_the_end_and_at_another_spreading
     assert rx("x.sigmf", 1)["diagnosis"] == "mirrored"
 
 
-def test_wifi_that_trips_the_search_is_not_blamed_on_the_numerology(rng):
+def test_wifi_is_not_blamed_on_the_numerology(rng):
     save(heard := wifi(rng, 200))
     report = rx("x.sigmf", 1)
-    assert report["detected"] > 0
-    assert report["diagnosis"] == "foreign_signal"
+    assert report["detected"] == 0
+    assert report["diagnosis"] == "no_preamble"
     assert "Wi-Fi" in report["advice"]
     assert "--sf" not in report["advice"]
     save(heard, bursts_of_file(dft_len=128))

@@ -25,14 +25,14 @@ ALL_FILES = {
 FILES = {
     name: described
     for name, described in ALL_FILES.items()
-    if "var_make" not in described["templates"] and not name.endswith("_meter")
+    if "var_make" not in described["templates"] and not name.endswith(("_meter", "_layer"))
 }
 # Keywords that a block accepts with its configuration struct but has no use for.
 UNUSED = {
     "modulator": {"receiver"},
     "lmmse_equalizer": {"c1", "c2", "doppler_bins"},
-    "burst_sync": {"passes", "detector", "antennas"},
-    "channel_estimator": {"users", "antennas"},
+    "burst_sync": {"passes", "detector", "antennas", "combining"},
+    "channel_estimator": {"users", "antennas", "combining"},
     "stream_tx": {"queue_len"},
 }
 GRC_ONLY = {"state_port", "constellation"}

@@ -104,14 +104,14 @@ def free_ports(count):
         return [each.getsockname()[1] for each in held]
 
 
-def chat(ports):
+def chat(name_and_ports):
     """Runs in a process of its own, and prints the lines that each station heard."""
+    import importlib
     import json
     import socket
 
-    from udp_chat import udp_chat
-
-    graph = udp_chat(port_a=ports[0], port_b=ports[1])
+    name, ports = name_and_ports
+    graph = getattr(importlib.import_module(name), name)(port_a=ports[0], port_b=ports[1])
     stations = [socket.socket(type=socket.SOCK_DGRAM) for _ in ports]
     for station, port in zip(stations, ports, strict=True):
         station.settimeout(40)
@@ -135,8 +135,9 @@ def call_beside(examples, function, argument):
     return json.loads(examples.call(sys.executable, "-c", program).stdout.splitlines()[-1])
 
 
-def test_each_line_of_the_chat_arrives_before_the_next_is_sent(examples):
-    heard = call_beside(examples, chat, free_ports(2))
+@pytest.mark.parametrize("name", ["udp_chat", "udp_link"])
+def test_each_line_of_the_chat_arrives_before_the_next_is_sent(examples, name):
+    heard = call_beside(examples, chat, (name, free_ports(2)))
     assert heard == ["hello\n", "x" * 1000, "bye\n"]
 
 

@@ -194,7 +194,7 @@ def test_a_ruined_file_is_not_taken_for_a_test(rng):
     ("stage", "level", "frame"),
     [
         ("no_energy", 0, {}),
-        ("no_preamble", 1, {"fft_len": 1024, "samples_per_chip": 3}),
+        ("foreign_signal", 1, {"fft_len": 1024, "samples_per_chip": 3}),
         ("no_preamble", 3e-3, {"fft_len": 1024, "samples_per_chip": 3}),
         ("bad_headers", 1, {"dft_len": 128}),
         ("foreign_packets", 1, {}),
