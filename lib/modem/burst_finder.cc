@@ -50,7 +50,7 @@ void burst_finder::skip_burst()
 
 void burst_finder::keep_from(std::int64_t sample)
 {
-    d_oldest = sample - (2 * d_sizes.symbol_len() + carrier_filter::frame_chips) *
+    d_oldest = sample - (2 * d_sizes.symbol_len() + 4 * carrier_filter::frame_chips) *
                             d_sizes.samples_per_chip();
     buffer.forget_before(d_oldest);
     headers.forget_before(d_oldest);

@@ -68,8 +68,11 @@ const delivery* collision_resolver::next(bool with_details)
                     one.arrived = one.stale = true;
         } else {
             tidy();
-            if (buffer.closed()) // the events ran on into the silence
+            if (buffer.closed()) { // the events ran on into the silence, and all is delivered
                 d_now = std::min(d_now, buffer.end());
+                d_flights.clear();
+                d_finder.headers.forget_before(sample_buffer::no_horizon);
+            }
             return nullptr;
         }
     }
@@ -86,9 +89,12 @@ void collision_resolver::admit(const sighting& seen)
     const auto is_on_air = [&](const flight& other) {
         return other.first <= seen.origin && seen.origin < other.end;
     };
-    if (static_cast<size_t>(std::count_if(d_flights.begin(), d_flights.end(), is_on_air)) >=
-            d_most_at_once ||
-        d_flights.size() >= kept_for_each * d_most_at_once) {
+    const auto count = [&](const auto& holds) -> size_t {
+        return std::count_if(d_flights.begin(), d_flights.end(), holds);
+    };
+    if (count(is_on_air) >= d_most_at_once || count([](const flight& other) {
+                                                  return !other.delivered;
+                                              }) >= kept_for_each * d_most_at_once) {
         ++d_finder.headers.shed;
         return;
     }
@@ -267,8 +273,14 @@ void collision_resolver::measure_snr(flight& one)
 void collision_resolver::tidy()
 {
     std::int64_t oldest = d_finder.headers.position();
-    for (const flight& one : d_flights)
-        oldest = one.delivered ? oldest : std::min(oldest, one.first);
+    for (flight& one : d_flights)
+        if (one.delivered) {
+            one.cancelled = {};
+            one.sent = {};
+            one.result = {};
+        } else {
+            oldest = std::min(oldest, one.first);
+        }
     d_flights.remove_if([&](const flight& one) { return one.delivered && one.end <= oldest; });
     // A burst found by its last header began a lead-in earlier, and the search may go back further.
     d_finder.keep_from(oldest - 2 * d_finder.headers.reach());

@@ -93,3 +93,11 @@ def test_the_stages_and_the_byte_stream_take_antennas_of_unequal_length(rng):
 def test_a_wrong_shape_is_refused(shape, keywords):
     with pytest.raises(ValueError, match="samples has shape"):
         modem.receive(np.zeros(shape), **keywords)
+
+
+def test_one_stream_on_every_input_is_one_antenna(rng):
+    _, waves = nb.bursts(rng, 10, 50, mcs=0)
+    samples = air.cross(rng, waves, variance=air.noise_for_snr(waves[0], -5))
+    one, four = (modem.receive([samples] * antennas) for antennas in (1, 4))
+    assert four.payloads == one.payloads != []
+    assert four.detected <= one.detected + 2

@@ -86,3 +86,11 @@ def test_false_headers_fill_no_more_than_the_limit(rng):
     samples = np.concatenate([wave[:3100] for wave in waves[:10]])
     received = modem.receive(samples + nb.noise(rng, len(samples), 20), users=2)
     assert (received.header_ok, received.shed, received.packets) == (10, 6, [])
+
+
+def test_a_burst_that_is_cut_off_holds_up_none_that_follow(rng):
+    _, (long,) = nb.bursts(rng, 1, 16000, mcs=2)
+    payloads, waves = nb.bursts(rng, 80, 20, mcs=4, user=1)
+    samples = np.concatenate([long[:20_000], *waves])
+    received = modem.receive(samples + nb.noise(rng, len(samples), 20), users=2)
+    assert (received.payloads, received.shed) == (payloads, 0)

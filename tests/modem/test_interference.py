@@ -137,3 +137,19 @@ def test_a_flood_of_bare_preambles_is_shed_and_then_forgotten(rng):
     received = modem.receive(samples + nb.noise(rng, len(samples), 10))
     assert received.payloads == payloads
     assert 200 < received.shed < received.detected
+
+
+@pytest.mark.parametrize(("fft_len", "steps"), [(64, 2), (96, 3), (1024, 2)])
+def test_a_carrier_is_notched_at_other_numerologies(rng, fft_len, steps):
+    sizes = {"fft_len": fft_len, "dft_len": fft_len // 2, "samples_per_chip": steps}
+    payloads, waves = nb.bursts(rng, 6, coding="ldpc-1/2", **sizes)
+    samples = np.concatenate([np.pad(wave, 1500) for wave in waves])
+    samples = samples + nb.noise(rng, len(samples), 20) + nb.gmsk(rng, len(samples), 5e5, 15)
+    assert modem.receive(samples, **sizes).payloads == payloads
+
+
+def test_a_tone_is_reported_and_dc_is_not(rng):
+    payloads, samples = spaced(rng, {})
+    assert not any("notched" in meta for meta in good(samples + 3, payloads))
+    heard = good(samples + air.shift(np.full(len(samples), 3), 7e5), payloads)
+    assert [meta["carrier_freq"] for meta in heard] == pytest.approx([7e5] * COUNT, abs=100)

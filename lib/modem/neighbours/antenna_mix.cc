@@ -73,7 +73,10 @@ antenna_mix antenna_mix::whitening(const antenna_covariance& covariance, double 
             for (int k = b; k < a; ++k)
                 sum -= lower[a][k] * inverse[k][b];
             inverse[a][b] = sum / lower[a][a].real();
-            mix.d_matrix[a][b] = cfloat(inverse[a][b] * std::sqrt(power));
+            // Of an antenna that only repeats others, the loading would leave a faint copy.
+            const bool repeats =
+                std::norm(lower[a][a]) < 2.5 * loading * covariance.sums[a][a].real();
+            mix.d_matrix[a][b] = repeats ? 0 : cfloat(inverse[a][b] * std::sqrt(power));
         }
     return mix;
 }

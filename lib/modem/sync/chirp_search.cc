@@ -36,9 +36,10 @@ void running_sums(const std::vector<cfloat>& values, std::vector<float>& power,
 
 chirp_search::chirp_search(const numerology& sizes, int antennas)
     : d_steps(sizes.samples_per_chip()), d_fft_len(sizes.fft_len()), d_window(sizes.taps()),
-      d_size(4 * d_fft_len), d_advance(d_size - d_fft_len - 3 * d_window),
-      d_limit(noise_limit(d_window)), d_joint_limit(noise_limit(antennas * d_window)),
-      d_sampler(sizes, filter_reach), d_carriers(1, carrier_quantile, carrier_threshold),
+      d_size(std::max(4 * d_fft_len, 3 * carrier_filter::frame_chips)),
+      d_advance(d_size - d_fft_len - 3 * d_window), d_limit(noise_limit(d_window)),
+      d_joint_limit(noise_limit(antennas * d_window)), d_sampler(sizes, filter_reach),
+      d_carriers(1, carrier_quantile, carrier_threshold),
       d_forward(d_size, dft::direction::forward), d_inverse(d_size, dft::direction::inverse),
       d_filter(d_size), d_samples(d_size * d_steps + 2 * d_sampler.margin()),
       d_chips(antennas, std::vector<cfloat>(d_size)), d_power(d_size),

@@ -44,8 +44,10 @@ notch front_end::read(const sample_buffer& buffer, int antenna, std::int64_t fir
 notch front_end::load(const sample_buffer& buffer, double first, double last, std::int64_t limit,
                       const burst_info& info)
 {
+    // A short stretch reaches further back, for the carrier filter to have enough frames.
     const std::int64_t start =
-        static_cast<std::int64_t>(std::floor(first)) - d_samplers[0].margin() - d_context;
+        std::min(static_cast<std::int64_t>(std::floor(first)) - d_samplers[0].margin() - d_context,
+                 end_for(last) - 4 * carrier_filter::frame_chips * d_sizes.samples_per_chip());
     const std::int64_t count = end_for(last) - start;
     d_samples.resize(std::max<size_t>(d_samples.size(), count));
     notch widest;
