@@ -94,7 +94,8 @@ def server(descriptor):
 
     from gnuradio.chirpdft import cli
 
-    for name in (*PRELOADED, *(f"{cli.__name__}.{command}" for command in cli.COMMANDS)):
+    modules = (command.replace("-", "_") for command in cli.COMMANDS)
+    for name in (*PRELOADED, *(f"{cli.__name__}.{each}" for each in modules)):
         importlib.import_module(name)
     gc.freeze()  # or each command's collector would touch, and so copy, every page
     sys.argv[1:] = _fork_for_each_client(socket.socket(fileno=int(descriptor)))

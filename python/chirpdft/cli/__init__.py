@@ -27,6 +27,8 @@ COMMANDS = {
     "tx": "send a file or a test to a radio, a recording or a pipe",
     "rx": "receive a file, or measure a test's error rates",
     "channel": "pass a recording or a pipe through a channel and impairments",
+    "link": "carry IP packets to a peer, over a radio or pipes",
+    "link-demo": "run ping, iperf3 and curl over a link between two network namespaces",
     "ber": "simulate bit error rates",
     "per": "simulate the packet modem's error rate",
     "compare": "measure the five waveforms, over radios or an emulated channel",
@@ -45,7 +47,7 @@ def parse(argv: Sequence[str]) -> tuple[Parser, argparse.Namespace]:
     for name, summary in COMMANDS.items():
         parser = commands.add_parser(name, help=summary, allow_abbrev=False)
         if name in argv[:1]:  # import only what this run needs
-            module = importlib.import_module(f".{name}", __name__)
+            module = importlib.import_module(f".{name.replace('-', '_')}", __name__)
             parser.description = module.__doc__
             module.add_options(parser)
             parser.add_argument("--json", action="store_true", help="print one JSON object")

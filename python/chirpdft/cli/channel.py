@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Pass a recording or a pipe through a channel and a radio's impairments.
 
-In order: amplifier, channel, delay, clock offset, frequency offset, noise, tone, gain and DC.
+In order: amplifier, channel, delay, clock offset, frequency offset, level, noise, tone, gain, DC.
 """
 
 from __future__ import annotations
@@ -16,6 +16,7 @@ from .. import Amplifier, Channel, __version__
 from .._checks import Complex, number
 from ..dsp.signal_power import measure_power
 from ..emulator import Impairments
+from ..emulator.levels import Levels
 from ..recordings import Reader, Writer, convert, open_writer, written_paths
 from ..simulation.doppler import max_doppler
 from .channel_signal import Signal
@@ -31,7 +32,7 @@ from .options.files import check_not_an_input, check_writable
 from .options.frame import add_frame_options
 from .options.modem import add_numerology_options
 from .options.parsing import option, warn_ignored
-from .options.quantities import count, quantity
+from .options.quantities import DECIBELS, SECONDS, count, quantity
 from .options.recording import add_reader_options, open_source
 from .output.outcome import Outcome
 
@@ -59,6 +60,13 @@ def _complex(text: str) -> complex:
     return value
 
 
+def _schedule(text: str) -> list[tuple[float, float]]:
+    points = [part.split(":") for part in text.split(",")]
+    if any(len(point) != 2 for point in points):
+        raise argparse.ArgumentTypeError(f"{text!r} is not seconds:dB pairs, as in 0:0,4:-25,8:0")
+    return [(quantity(time, SECONDS), quantity(level, DECIBELS)) for time, level in points]
+
+
 def add_options(parser: argparse.ArgumentParser) -> None:
     option(parser, "--from", "-", "a recording, or - for stdin", dest="source", metavar="SOURCE")
     option(parser, "--to", "-", "a recording, or - for stdout", dest="sink", metavar="SINK")
@@ -70,6 +78,8 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     )
     group = add_channel_options(parser, carrier="the recording's")
     option(group, "--redraw-len", 0, "samples between draws; 0 is one for ever", type=count)
+    level = "the signal's level as seconds:dB, such as 0:0,4:-25,8:0, repeated [constant]"
+    option(group, "--level", None, level, type=_schedule)
     group = parser.add_argument_group("noise", "None by default. Eb counts a whole burst.")
     add_noise_options(group, None)
     add_frame_options(group, "as given to tx, for --ebn0")
@@ -129,6 +139,7 @@ def run(args: argparse.Namespace) -> Outcome:
         "snr_db": snr_db,
         "ebn0_db": args.ebn0_db,
         "channel": {**channel, "redraw_len": args.redraw_len},
+        "level": args.level,
         "max_doppler": max_doppler(channel),
         "seed": args.seed,
         "version": __version__,
@@ -144,6 +155,8 @@ def _check(args: argparse.Namespace, rate: float, reader: Reader) -> None:
     for name, bounds in {**_BOUNDS, "freq_offset": in_band, "tone": in_band}.items():
         if getattr(args, name) is not None:
             number(name, getattr(args, name), *bounds)
+    if args.level:
+        Levels(args.level, rate)
     if args.sink == "-":
         check_not_an_input("sink", Path(f"/dev/fd/{args.stdout}"), reader.paths)
     for path in written_paths(args.sink):
@@ -183,6 +196,7 @@ def _impairments(
         delay=args.delay,
         ppm=args.ppm,
         freq_offset=args.freq_offset / rate,
+        levels=args.level and Levels(args.level, rate),
         noise=Channel("awgn", noise_var=noise_var, seed=args.seed) if noise_var else None,
         tone_frequency=(args.tone or 0) / rate,
         tone_amplitude=0 if args.tone is None else math.sqrt(power) * 10 ** (args.tone_db / 20),

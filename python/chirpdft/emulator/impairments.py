@@ -15,6 +15,7 @@ from ..channel import Channel
 from ..dsp.oscillator import Oscillator, shift
 from ..dsp.signal_power import finite, silence
 from ..power_amplifier import Amplifier
+from .levels import Levels
 
 _Stage = Callable[[Iterable[Complex]], Iterator[Complex]]
 
@@ -33,6 +34,7 @@ class Impairments:
     #: By how much the sender's sample clock is fast.
     ppm: float = 0.0
     freq_offset: float = 0.0
+    levels: Levels | None = None
     noise: Channel | None = None
     tone_frequency: float = 0.0
     tone_amplitude: float = 0.0
@@ -55,6 +57,8 @@ class Impairments:
         chunks = gather(self._retime(gather(late)))
         if self.freq_offset:
             chunks = shift(chunks, self.freq_offset)
+        if self.levels:
+            chunks = self.levels.apply(chunks)
         if self.noise:
             chunks = map(self.noise.apply, chunks)
         if self.tone_amplitude or self.gain != 1 or self.dc:

@@ -6,7 +6,8 @@
                           +------------------- reports --------------------+
 
 `layer.LinkLayer` joins those parts. It has no radio and no clock: `link_layer` is the block that
-gives it both.
+gives it both. `station` is the flowgraph of `chirpdft link`, with `tun`, `stream` and `pipes`.
+`testbed` joins two of those in network `namespace`s, on which `trials` runs real programs.
 """
 
 from .block import link_layer

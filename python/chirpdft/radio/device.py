@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from .supervisor import Supervisor
+from .supervisor import Stream, Supervisor
 from .tuning import Span, Tuning
 
 LENGTH_TAG = "packet_len"
@@ -38,6 +38,8 @@ class Radio:
     bandwidth: float | None
     #: Zeros to send last, for a driver that passes on only full buffers.
     flush_samples = 0
+    #: Whether its sink takes bursts with length tags. If not, it needs an unbroken stream.
+    takes_bursts = False
     #: Whether the driver should acknowledge each burst that it has sent.
     acknowledges = False
     #: Whether a receiver is known to report every overflow. Some SoapySDR drivers report none.
@@ -51,6 +53,7 @@ class Radio:
         neighbour: Any,
         guarded: Sequence[Any] = (),
         poll: Callable[[], bool | None] = lambda: False,
+        others: Sequence[tuple[Radio, Any]] = (),
     ) -> None:
         """`flowgraph.run` for a graph in which this radio's block is connected to `neighbour`.
 
@@ -66,9 +69,12 @@ class Radio:
                 radio.run(graph, monitor, [monitor], poll)
             except RadioError as error:
                 failure = error
+
+        `others` are more radios in the graph, each with its neighbour. They are watched alike.
         """
-        ends = (neighbour, self.block) if self.transmit else (self.block, neighbour)
-        Supervisor(graph, *ends, self.transmit).run(guarded, poll)
+        pairs = [(self, neighbour), *others]
+        streams = [Stream(radio.block, block, radio.transmit) for radio, block in pairs]
+        Supervisor(graph, streams).run(guarded, poll)
 
     def listen(self, graph: Any) -> None:
         """Connects whatever `events` needs."""

@@ -43,15 +43,45 @@ class _Stopwatch:
         return self._seconds
 
 
-class Supervisor:
-    """One run of `graph`, whose samples pass from `source` to `sink`. One of them is the radio."""
+class Stream:
+    """The samples that pass between a radio's block and its neighbour."""
 
-    def __init__(self, graph: gr.top_block, source: Any, sink: Any, transmit: bool) -> None:
-        self._graph, self._source, self._sink, self._transmit = graph, source, sink, transmit
+    def __init__(self, radio: Any, neighbour: Any, transmit: bool) -> None:
+        self.source, self.sink = (neighbour, radio) if transmit else (radio, neighbour)
+        self.transmit = transmit
+        self._samples, self._still = 0, _Stopwatch()
+
+    def restart(self) -> None:
+        self._still = _Stopwatch()
+
+    def has_moved(self) -> bool:
+        """The radio is to blame only while it has samples to take, or room for those it gives."""
+        written, read = self.source.nitems_written(0), self.sink.nitems_read(0)
+        if self.transmit:
+            samples, due = read, written > read
+        else:
+            samples, due = written, written - read < self.source.max_output_buffer(0) // 2
+        if moved := samples != self._samples or not due or self.sink.detail().done():
+            self._samples, self._still = samples, _Stopwatch()
+        return moved
+
+    def stall(self, code: str | None) -> str | None:
+        """The failure, if it has stood still for too long. `code` is the driver's last error."""
+        seconds = self._still.read()
+        if code and "TIMEOUT" not in code:
+            return code if seconds > _ERROR_S else None
+        stall = f"it has {'taken' if self.transmit else 'given'} no samples for {_STALL_S:g} s"
+        return stall + (f" ({code})" if code else "") if seconds > _STALL_S else None
+
+
+class Supervisor:
+    """One run of `graph`. After a failure, the first of its `streams` is drained if it receives."""
+
+    def __init__(self, graph: gr.top_block, streams: Sequence[Stream]) -> None:
+        self._graph, self._streams = graph, streams
         self._console = Console()
         self._started, self._finished = threading.Event(), threading.Event()
         self._aborted = False
-        self._samples, self._still = 0, _Stopwatch()
         #: An exception from building the flowgraph, which is no fault of the radio's.
         self.error: Exception | None = None
 
@@ -62,9 +92,9 @@ class Supervisor:
             try:
                 failure = self._await_start() or self._watch([self, *guarded], poll)
             finally:
-                stopped = self._stop(drain=failure is not None and not self._transmit)
+                stopped = self._stop(drain=failure is not None and not self._streams[0].transmit)
                 if failure or not stopped or self._console.exception:
-                    abandon(self._graph, self._source, self._sink)
+                    abandon(self._graph, *self._streams)
         failure = failure or self._exception()
         if not (failure or stopped):
             failure = self._console.error_code or f"its driver has not stopped after {_STOP_S:g} s"
@@ -93,7 +123,8 @@ class Supervisor:
         while not (self._started.wait(POLL_S) or self.error or self._exception()):
             if waited.read() > _START_S:
                 return f"its stream has not started after {_START_S:g} s"
-        self._still = _Stopwatch()
+        for stream in self._streams:
+            stream.restart()
         return self._exception()
 
     def _watch(self, guarded: Sequence[Any], poll: Callable[[], bool | None]) -> str | None:
@@ -105,27 +136,16 @@ class Supervisor:
         return None
 
     def _stall(self) -> str | None:
-        """The radio is to blame only while it has samples to take, or room for those it gives."""
-        written, read = self._source.nitems_written(0), self._sink.nitems_read(0)
-        if self._transmit:
-            samples, due = read, written > read
-        else:
-            samples, due = written, written - read < self._source.max_output_buffer(0) // 2
-        if samples != self._samples or not due or self._sink.detail().done():
-            self._samples, self._still, self._console.error_code = samples, _Stopwatch(), None
-            return None
-        code, seconds = self._console.error_code, self._still.read()
-        if code and "TIMEOUT" not in code:
-            return code if seconds > _ERROR_S else None
-        stall = f"it has {'taken' if self._transmit else 'given'} no samples for {_STALL_S:g} s"
-        return stall + (f" ({code})" if code else "") if seconds > _STALL_S else None
+        if not (still := [stream for stream in self._streams if not stream.has_moved()]):
+            self._console.error_code = None
+        return next(filter(None, (each.stall(self._console.error_code) for each in still)), None)
 
     def _stop(self, drain: bool) -> bool:
         """Whether every thread has ended."""
         if not self._started.is_set():
             return self._finished.is_set()  # stop() would wait for start()
         if drain:
-            self._source.detail().set_done(True)
+            self._streams[0].source.detail().set_done(True)
             self._wait(_DRAIN_S)
         self._graph.stop()
         return self._wait(POLL_S if self._aborted else _STOP_S)

@@ -48,7 +48,7 @@ class _EventCounter(gr.basic_block):
 
 
 class Usrp(Radio):
-    acknowledges = True
+    acknowledges = takes_bursts = True
 
     def __init__(self, address: str, tuning: Tuning, transmit: bool, channels: int = 1) -> None:
         """gr-uhd starts several channels by one timed command, so their samples are aligned."""

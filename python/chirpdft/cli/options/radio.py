@@ -17,7 +17,7 @@ DEFAULT_RECORDING = "chirpdft.sigmf-meta"
 PLACES = "uhd:ARGS, soapy:ARGS, x.sigmf-meta, a raw IQ file or -"
 
 _RADIO_ONLY = ("gain", "agc", "bandwidth", "antenna", "lo_offset", "clock_source", "time_source")
-_USUAL_FREQ = Usual("Hz", 1e6, math.inf, "2450MHz")
+USUAL_FREQ = Usual("Hz", 1e6, math.inf, "2450MHz")
 #: A driver, a radio, a device argument or a URL, where a file's name would be.
 _LIKE_A_RADIO = re.compile(
     r"(uhd|soapy(sdr)?|usrp|[bnex][1-4]\d0(mini)?|hackrf|pluto(sdr)?|lime(sdr)?|bladerf|rtl[-_]?sdr"
@@ -31,7 +31,7 @@ def add_radio_options(
 ) -> Any:
     group = parser.add_argument_group("radio")
     freq = "centre, in Hz [none: no radio is opened]"
-    option(group, "--freq", None, freq, type=quantity, usual=_USUAL_FREQ)
+    option(group, "--freq", None, freq, type=quantity, usual=USUAL_FREQ)
     option(group, "--gain", None, f"in dB [{default_gain}]", type=quantity)
     if transmit:
         parser.set_defaults(agc=False)
