@@ -282,3 +282,16 @@ def test_a_link_outlives_its_peers_frames_with_random_fields():
     air.ends[1] = air.new_end()
     air.run(2, air.offer([b"last"]))
     assert air.packets()[-1] == b"last"
+
+
+def test_what_waited_through_an_outage_is_not_dropped_after_it():
+    air, packets = Air(8), numbered(60)
+    air.run(0.5)
+    air.snr_db = -30
+    air.run(0.5, air.offer([]))
+    for packet in packets:
+        air.ends[0].send(packet, air.now)
+    air.run(1)
+    air.snr_db = 8
+    air.run(1.5)
+    assert air.packets() == packets

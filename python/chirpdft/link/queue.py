@@ -8,6 +8,7 @@ ping beside a bulk transfer is neither lost nor long delayed.
 
 from __future__ import annotations
 
+import math
 from collections import Counter, deque
 from typing import NamedTuple
 
@@ -43,7 +44,7 @@ class Queue:
         self._bytes: Counter[bytes] = Counter()
         self._size = 0
         self._drop_at: float | None = None
-        self._drops = 0
+        self._drops, self._stood_at = 0, -math.inf
         #: Packets dropped to keep the queue short, and those that waited for `max_delay`.
         self.dropped = self.expired = 0
 
@@ -63,11 +64,16 @@ class Queue:
         return self._remove(0) if fits else None
 
     def age(self, now: float, moving: bool) -> None:
-        """While the link is not `moving`, a long wait is no sign that the senders are too fast."""
+        """A wait that began before the link was last `moving` is no sign of a sender too fast.
+
+        Dropping those would hit what TCP sent again in the outage, and double its timer once more.
+        """
+        self._stood_at = self._stood_at if moving else now
         while self._waiting and now - self._waiting[0].since > self._max_delay:
             self._remove(0)
             self.expired += 1
-        if not moving or len(self._waiting) <= _FEW or now - self._waiting[0].since < _TARGET_S:
+        is_long = len(self._waiting) > _FEW and now - self._waiting[0].since >= _TARGET_S
+        if not is_long or self._waiting[0].since <= self._stood_at:
             self._drop_at, self._drops = None, 0
         elif self._drop_at is None:
             self._drop_at = now + _INTERVAL_S
