@@ -282,3 +282,33 @@ def test_a_link_outlives_its_peers_frames_with_random_fields():
     air.ends[1] = air.new_end()
     air.run(2, air.offer([b"last"]))
     assert air.packets()[-1] == b"last"
+
+
+@pytest.mark.parametrize("field", ["floor", "burst"])
+@pytest.mark.parametrize("step", [100, 20_000])
+def test_it_comes_back_after_one_frame_with_a_false_number(field, step):
+    air = Air()
+    air.run(0.5)
+    frame = frames.Frame.parse(air.sent[0][-1].payload)
+    false = frame._replace(**{field: (getattr(frame, field) + step) % frames.MODULUS})
+    air.ends[1].receive(false.pack(), 20, air.now)
+    air.run(1)
+    steps = air.offer(numbered(20)), air.offer(numbered(20), 1)
+    air.run(0.5, lambda: [each() for each in steps])
+    assert air.packets(0) == air.packets(1) == numbered(20)
+
+
+def test_another_links_failed_burst_causes_no_outage():
+    air = Air()
+    air.run(0.5)
+    air.ends[1].receive_failure((air.sent[0][-1].sequence + 60) % frames.MODULUS, 99, 20, air.now)
+    air.run(1)
+    assert (air.status()["up"], air.status()["outages"]) == (True, 0)
+
+
+def test_time_passes_while_the_samples_are_held_up():
+    air = Air()
+    air.run(0.5)
+    air.ends[0].send(b"late", air.now)
+    assert air.ends[0].poll(air.now + 4, held_up=True) is None
+    assert [air.status()[key] for key in ("up", "outages", "expired")] == [False, 1, 1]

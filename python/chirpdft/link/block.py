@@ -134,7 +134,7 @@ class link_layer(gr.basic_block):
 
     def _next_burst(self) -> Burst | None:
         with self._lock:
-            return None if self.is_held_up() else self._layer.poll(time.monotonic())
+            return self._layer.poll(time.monotonic(), self.is_held_up())
 
     def _publish(self, port: str, metadata: Any, payload: bytes) -> None:
         vector = pmt.init_u8vector(len(payload), list(payload))

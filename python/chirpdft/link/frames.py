@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A link frame: the payload of one burst. docs/link.md gives its bytes."""
+"""A link frame: the payload of one burst. docs/link-layer.md gives its bytes."""
 
 from __future__ import annotations
 

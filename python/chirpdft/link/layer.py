@@ -97,8 +97,9 @@ class LinkLayer:
         if frame.packets or is_new:
             self._owes_report_since = min(self._owes_report_since, now)
         self._counts.update(delivered=len(packets), delivered_bytes=sum(map(len, packets)))
-        # A burst that was sent again holds the report of its first time.
-        is_stale = self._newest_report is not None and ahead(frame.burst, self._newest_report) <= 0
+        # A burst that was sent again holds the report of its first time. A bare one goes only once.
+        newest = self._newest_report
+        is_stale = frame.packets and newest is not None and ahead(frame.burst, newest) <= 0
         if frame.report.session == self._session and (silence > _OUTAGE or not is_stale):
             self._newest_report = frame.burst
             self._take_report(frame.report, now)
@@ -111,13 +112,16 @@ class LinkLayer:
             self._receiver.measure(snr_db, length)
             self._owes_report_since = min(self._owes_report_since, now)
 
-    def poll(self, now: float) -> Burst | None:
-        """The next burst, if it is time for one. Call it every few milliseconds, until None."""
+    def poll(self, now: float, held_up: bool = False) -> Burst | None:
+        """The next burst, if it is time for one. Call it every few milliseconds, until None.
+
+        While the samples are `held_up` there is none, but packets age and an outage is noticed.
+        """
         if self._up and now - self._was_heard_at > _OUTAGE * self._keepalive:
             self._counts["outages"] += 1
             self._go_down()
         self._sender.age(now, moving=now - self._was_heard_at < _DOUBT * self._keepalive)
-        if now < self._free_at - _LEAD_S:
+        if held_up or now < self._free_at - _LEAD_S:
             return None
         report_is_overdue = now - self._reported_at >= self._keepalive
         burst = None if report_is_overdue else self._with_packets(now)

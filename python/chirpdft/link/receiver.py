@@ -7,6 +7,8 @@ from .frames import BURSTS_REPORTED, MODULUS, WINDOW, Frame, Report, ahead
 
 #: A burst that failed has no proof of its link, so it must lie this near to the last one heard.
 _NEAR = 64
+#: Good and failed bursts come by two ports, so a failure may overtake this many good ones.
+_OVERTAKEN = 2
 #: The weight of a burst in the mean SNR: a long one has seen more fades.
 _LEAST_WEIGHT, _HALF_WEIGHT_BYTES = 0.15, 6000
 
@@ -30,6 +32,9 @@ class Receiver:
         """The packets that are now in order. After a silence, burst numbers may have gone round."""
         if after_silence:
             self._latest, self._failed, self.snr_db = frame.burst, 0, None
+        elif not frame.packets and ahead(self._latest, frame.burst) > _OVERTAKEN:
+            # A bare report is never a repeat, so the later number was not the peer's.
+            self._latest, self._failed = frame.burst, 0
         self._note(frame.burst, failed=False)
         ready = []
         if (gap := ahead(frame.floor, self._expected)) > 0:

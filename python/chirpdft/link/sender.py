@@ -116,8 +116,12 @@ class Sender:
         self._flights.append(_Flight(burst, [number for number, _ in packets], burst.sequence, now))
 
     def take_report(self, report: Report, now: float) -> None:
-        if ahead(report.expected, self._next) > 0:  # it claims what was never sent
-            return
+        if ahead(report.expected, self._next) > 0:
+            # A false frame has moved the peer past what was sent. It would refuse these numbers.
+            self.abandoned += len(self._unacknowledged)
+            self._unacknowledged.clear()
+            self._next = report.expected
+            self.lose_all()
         for number, waiting in list(self._unacknowledged.items()):
             place = ahead(number, report.expected)
             if place < 0 or (place > 0 and report.held >> place - 1 & 1):
