@@ -153,7 +153,8 @@ bool burst_collector::blank(int chips)
         cfloat* row = &d_burst.chips[branch][d_chips_done];
         if (d_chips_done == 0)
             d_blankers[branch].reset(
-                d_envelope.typical(row, d_plan->pilots().chips(d_plan->header().symbols)),
+                d_envelope.typical(
+                    row, std::min(chips, d_plan->pilots().chips(d_plan->header().symbols))),
                 d_burst.power);
         zeroed += d_blankers[branch].blank(row, chips, group);
     }
