@@ -29,8 +29,8 @@ from .output.outcome import Outcome
 _DEFAULT_TRIALS = ["steady", "swing"]
 _TRIALS = (*_DEFAULT_TRIALS, "fixed", "combining")
 _PINGS = 200
-#: A file that takes about one round of the swing, for each sample a second.
-_BYTES_PER_RATE = 1.5e6 / 1.92e6
+#: A file that lasts well beyond the outage, for each sample a second.
+_BYTES_PER_RATE = 2.2e6 / 1.92e6
 _LONGEST_FETCH_S = 120
 #: MCS 7 loses 10% of its bursts at 8.7 dB, so here it loses most.
 _MARGINAL_MCS, _MARGINAL_SNR_DB = 7, 7.0
@@ -48,7 +48,7 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     mcs = f"of steady and combining [following the channel, and {_MARGINAL_MCS}]"
     option(parser, "--mcs", None, mcs, type=size)
     option(parser, "--duration", 12, "whole seconds of each iperf3", type=size)
-    file_bytes = "of the file that curl fetches [1.5MB at 1.92Msps]"
+    file_bytes = "of the file that curl fetches [2.2MB at 1.92Msps]"
     option(parser, "--file-bytes", None, file_bytes, type=size, unit=BYTES)
     option(parser, "--seed", 0, "of the fading and the noise", type=count)
     option(parser, "--plot", Path("link.png"), "the picture: .png, .pdf or .svg", type=Path)
