@@ -436,7 +436,8 @@ private:
     template <class T>
     void log(const std::string& name, const T& value, size_t channel = 0)
     {
-        d_log << name << (channel ? "." + std::to_string(channel) : "") << ' ' << value << std::endl;
+        d_log << name << (channel ? "." + std::to_string(channel) : "") << ' ' << value
+              << std::endl;
     }
 
     const Kwargs d_args;
