@@ -67,6 +67,16 @@ parameters:
   dtype: bool
   default: 'False'
   hide: ${ 'none' if combining else 'part' }
+- id: threads
+  label: Threads
+  dtype: int
+  default: '1'
+  hide: ${ 'part' if threads == 1 else 'none' }
+- id: max_delay
+  label: Max Delay (s)
+  dtype: real
+  default: '0'
+  hide: ${ 'none' if max_delay else 'part' }
 
 inputs:
 - label: in
@@ -107,6 +117,8 @@ asserts:
 - ${ detector in ('lmmse', 'ml', 'psp', 'ep') }
 - ${ 1 <= users <= 16 }
 - ${ 1 <= antennas <= 4 }
+- ${ 1 <= threads <= (16 if users == 1 else 1) }
+- ${ 0 <= max_delay <= 10 }
 
 templates:
   imports: from gnuradio import chirpdft
@@ -125,6 +137,8 @@ templates:
         users=${users},
         antennas=${antennas},
         combining=${combining},
+        threads=${threads},
+        max_delay=${max_delay},
     )
 
 documentation: >-
@@ -143,7 +157,8 @@ documentation: >-
   payload, and its metadata also has crc_ok, symbols, channel and num_taps. The Link Meter reads it.
 
 
-  A Function Probe can read the counters detected, header_ok, packets_ok and shed.
+  A Function Probe can read the counters detected, header_ok, packets_ok and shed, and hurried,
+  dropped and unsearched for what Max Delay gave up.
 
 
   The parameters from Sample Rate to Pilot Spacing must be the same at both ends; DFT Length and
@@ -200,5 +215,14 @@ documentation: >-
 
   Combining: keeps the soft bits of an LDPC-coded packet that fails, and adds those of a repeat with
   the same header and any redundancy version. The Link Layer sends such repeats.
+
+
+  Threads: how many bursts are decoded at once, from 1 to 16. The packets and their order do not
+  change. With several users it must be 1.
+
+
+  Max Delay: behind a live radio, the seconds by which it may fall behind, up to 10; 0.5 suits most.
+  To keep within them it gives up passes, then bursts, then the search. Leave it at 0 for a file,
+  so that nothing is given up.
 
 file_format: 1

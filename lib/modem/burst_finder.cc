@@ -48,10 +48,17 @@ void burst_finder::skip_burst()
         std::max(headers.position(), end - d_sizes.preamble_len() * d_sizes.samples_per_chip()));
 }
 
+void burst_finder::go_back(const bookmark& place)
+{
+    headers.resume_at(place.position);
+    headers.recall(place.search);
+    d_collecting = false;
+}
+
 void burst_finder::keep_from(std::int64_t sample)
 {
-    d_oldest = sample - (2 * d_sizes.symbol_len() + 4 * carrier_filter::frame_chips) *
-                            d_sizes.samples_per_chip();
+    const int context = 2 * d_sizes.symbol_len() + 4 * carrier_filter::frame_chips;
+    d_oldest = std::min(d_held, sample - context * d_sizes.samples_per_chip());
     buffer.forget_before(d_oldest);
     headers.forget_before(d_oldest);
 }

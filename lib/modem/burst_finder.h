@@ -16,6 +16,12 @@ namespace gr::chirpdft
 class burst_finder
 {
 public:
+    /// The state of the search just after next() gave a burst.
+    struct bookmark {
+        std::int64_t position, oldest;
+        header_finder::memory search;
+    };
+
     /// If `crowded`, a collision_resolver works its parts, in place of next().
     burst_finder(const numerology& sizes, const packet_rx_config& config, bool crowded = false);
 
@@ -32,6 +38,12 @@ public:
     /// Search only the end of the burst last returned, where the next may overlap it.
     void skip_burst();
 
+    bookmark mark() const { return {headers.position(), d_oldest, headers.remember()}; }
+    /// Keeps the samples that going back to `place` needs; null lets go of them.
+    void hold(const bookmark* place) { d_held = place ? place->oldest : sample_buffer::no_horizon; }
+    /// Undoes all that came after a mark() that was held.
+    void go_back(const bookmark& place);
+
     /// Lets go of the samples that no burst starting at `sample` needs.
     void keep_from(std::int64_t sample);
     /// No burst to come starts before this sample.
@@ -45,7 +57,7 @@ public:
 private:
     const numerology& d_sizes;
     bool d_collecting = false;
-    std::int64_t d_oldest = 0;
+    std::int64_t d_oldest = 0, d_held = sample_buffer::no_horizon;
 };
 
 } // namespace gr::chirpdft

@@ -34,7 +34,7 @@ collision_resolver::collision_resolver(const numerology& sizes, const packet_rx_
 {
 }
 
-const delivery* collision_resolver::next(bool with_details)
+const delivery* collision_resolver::next(bool with_details, backlog::level pressure)
 {
     const flush_denormals fast;
     sample_buffer& buffer = d_finder.buffer;
@@ -45,7 +45,8 @@ const delivery* collision_resolver::next(bool with_details)
             continue;
         }
         if (flight* one = most_promising()) {
-            if (!attempt(*one, with_details))
+            if (!give_up(*one, pressure) &&
+                !attempt(*one, with_details, pressure >= backlog::fewer_passes))
                 return nullptr;
             continue;
         }
@@ -95,7 +96,7 @@ void collision_resolver::admit(const sighting& seen)
     if (count(is_on_air) >= d_most_at_once || count([](const flight& other) {
                                                   return !other.delivered;
                                               }) >= kept_for_each * d_most_at_once) {
-        ++d_finder.headers.shed;
+        ++d_finder.headers.counts().shed;
         return;
     }
     for (flight& other : d_flights)
@@ -125,8 +126,20 @@ bool collision_resolver::shares_preamble(const flight& one) const
            });
 }
 
+/// Whether the backlog denies it this turn. One that never had a turn is dropped.
+bool collision_resolver::give_up(flight& one, backlog::level pressure)
+{
+    if (pressure <
+        (one.attempts < backlog::hurried_passes ? backlog::no_decoding : backlog::fewer_passes))
+        return false;
+    one.stale = false;
+    one.delivered = one.attempts == 0;
+    d_finder.headers.counts().dropped += one.delivered;
+    return true;
+}
+
 /// False if the sender's clock is so slow that the last samples are yet to come.
-bool collision_resolver::attempt(flight& one, bool with_details)
+bool collision_resolver::attempt(flight& one, bool with_details, bool hurried)
 {
     sample_buffer& buffer = d_finder.buffer;
     burst_collector& collector = d_finder.collector;
@@ -149,9 +162,11 @@ bool collision_resolver::attempt(flight& one, bool with_details)
                 return other.overlaps_with(one) && !other.good;
             });
         const bool last = one.attempts + 1 == most_attempts;
-        one.good =
-            d_decoder.decode(*found, {one.overlaps > 0, crowd && !last ? passes_in_a_crowd : 0})
-                .crc_ok;
+        const int passes = hurried          ? backlog::hurried_passes
+                           : crowd && !last ? passes_in_a_crowd
+                                            : 0;
+        d_finder.headers.counts().hurried += hurried && one.attempts == 0;
+        one.good = d_decoder.decode(*found, {one.overlaps > 0, passes}).crc_ok;
         d_decoder.deliver(*found, with_details, one.result);
         const float before = std::exchange(one.uncertainty, d_decoder.recall(one.sent));
         is_news = one.good || one.uncertainty < useful_progress * before;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/backlog.h"
 #include "modem/burst_finder.h"
 #include "modem/decoding/burst_decoder.h"
 #include "modem/neighbours/canceller.h"
@@ -29,7 +30,7 @@ public:
                        burst_finder& finder, burst_decoder& decoder);
 
     /// The next packet, good or not, valid until the next call; null if more samples are needed.
-    const delivery* next(bool with_details);
+    const delivery* next(bool with_details, backlog::level pressure);
 
 private:
     /// A burst from its header until its delivery.
@@ -53,7 +54,8 @@ private:
 
     void admit(const sighting& seen);
     flight* most_promising();
-    bool attempt(flight& one, bool with_details);
+    bool give_up(flight& one, backlog::level pressure);
+    bool attempt(flight& one, bool with_details, bool hurried);
     bool shares_preamble(const flight& one) const;
     void after_cancelling(flight& one, bool refined);
     std::int64_t next_event() const;

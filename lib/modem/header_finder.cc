@@ -35,7 +35,7 @@ unsigned format_bit(const frame_header& header)
 header_finder::header_finder(const numerology& sizes, const packet_rx_config& config,
                              front_end& front, bool crowded)
     : d_sizes(sizes), d_crowded(crowded), d_search(sizes, front.antennas()), d_sync(sizes, front),
-      d_survey(sizes, config), d_attempts(most_attempts)
+      d_survey(sizes, config), d_memory{{}, {}, most_attempts}
 {
     if (embedded_pilots::are_possible(sizes))
         d_formats.push_back(
@@ -51,6 +51,14 @@ void header_finder::resume_at(std::int64_t sample)
     d_search.resume_at(sample / d_sizes.samples_per_chip());
     d_candidate.reset();
     d_confirmed = false;
+}
+
+void header_finder::pass_over(std::int64_t sample)
+{
+    if (sample <= position())
+        return;
+    counts().unsearched += sample - position();
+    resume_at(sample);
 }
 
 std::int64_t header_finder::position() const
@@ -69,7 +77,8 @@ std::int64_t header_finder::reach() const
 void header_finder::forget_before(std::int64_t sample)
 {
     const auto is_past = [&](const known_burst& each) { return each.end < sample; };
-    d_known.erase(std::remove_if(d_known.begin(), d_known.end(), is_past), d_known.end());
+    d_memory.known.erase(std::remove_if(d_memory.known.begin(), d_memory.known.end(), is_past),
+                         d_memory.known.end());
 }
 
 std::optional<sighting> header_finder::next(const sample_buffer& buffer)
@@ -92,7 +101,7 @@ unsigned header_finder::formats_known_at(double preamble) const
     const double near = (d_sizes.taps() + chirp_pair::frequency_range * d_sizes.fft_len()) *
                         d_sizes.samples_per_chip();
     unsigned formats = 0;
-    for (const known_burst& each : d_known)
+    for (const known_burst& each : d_memory.known)
         for (double at = each.first_preamble; d_crowded && at < each.origin; at += each.copy_len)
             formats |= std::abs(at - preamble) < near ? format_bit(each.header) : 0;
     return formats;
@@ -105,24 +114,27 @@ bool header_finder::confirm(const sample_buffer& buffer, std::int64_t chip)
     if (margin == 0)
         return false;
     d_search.resume_at(chip + d_sizes.fft_len() / 2);
-    if (chip > d_farthest) {
-        d_attempts += (chip - d_farthest) / (symbols_for_an_attempt * d_sizes.symbol_len());
-        d_attempts = std::min(d_attempts, most_attempts);
-        d_farthest = chip;
+    if (chip > d_memory.farthest) {
+        d_memory.attempts +=
+            (chip - d_memory.farthest) / (symbols_for_an_attempt * d_sizes.symbol_len());
+        d_memory.attempts = std::min(d_memory.attempts, most_attempts);
+        d_memory.farthest = chip;
     }
     const bool is_new =
         !formats_known_at(1.0 * (chip - d_sizes.cp_len()) * d_sizes.samples_per_chip());
-    detected += is_new;
+    counts().detected += is_new;
     // Under another burst it will be tried again, once that is cancelled.
     const bool covered =
-        d_crowded && std::any_of(d_known.begin(), d_known.end(), [&](const known_burst& each) {
+        d_crowded &&
+        std::any_of(d_memory.known.begin(), d_memory.known.end(), [&](const known_burst& each) {
             const double sample = 1.0 * chip * d_sizes.samples_per_chip();
             return each.first_preamble < sample && sample < each.end;
         });
-    d_guesses = is_new && !covered && d_attempts > 0 ? preamble_sync::frequency_guesses : 1;
+    d_guesses = is_new && !covered && d_memory.attempts > 0 ? preamble_sync::frequency_guesses : 1;
     d_tried_early = 0;
-    d_confirmed = d_attempts > 0 || (margin > clear_margin && d_attempts > -most_debt);
-    shed += is_new && !d_confirmed;
+    d_confirmed =
+        d_memory.attempts > 0 || (margin > clear_margin && d_memory.attempts > -most_debt);
+    counts().shed += is_new && !d_confirmed;
     return d_confirmed;
 }
 
@@ -175,7 +187,7 @@ std::optional<frame_header> header_finder::try_header(header_decoder& format, in
         seen.info.noise_var = d_sync.disturbed() ? seen.info.noise_var : crowded_noise * power;
         header = format.decode(d_sync.chips(), seen.info.noise_var, passes);
     }
-    d_attempts -= header ? 0 : 1.0 * passes / d_formats.size();
+    d_memory.attempts -= header ? 0 : 1.0 * passes / d_formats.size();
     return header;
 }
 
@@ -197,7 +209,7 @@ std::optional<sighting> header_finder::companion(const sample_buffer& buffer, co
         }
         if (const auto header = format->decode(d_sync.chips(), seen.info.noise_var, header_passes))
             if (const auto found = place(seen, *header)) {
-                ++detected;
+                ++counts().detected;
                 return found;
             }
     }
@@ -213,16 +225,16 @@ std::optional<sighting> header_finder::place(sighting seen, frame_header header)
     const int after = header.copy > 0 ? frame_header::copies - header.copy : 0;
     seen.origin = d_sync.origin() + after * copy_len;
     const int near = (d_crowded ? d_sizes.fft_len() : d_sizes.taps()) * steps;
-    for (const known_burst& each : d_known)
+    for (const known_burst& each : d_memory.known)
         if ((before > 0 || d_crowded) && format_bit(each.header) == format_bit(header) &&
             std::abs(each.origin - seen.origin) < near)
             return std::nullopt;
-    if (d_known.size() == most_known)
-        d_known.erase(d_known.begin());
-    d_known.push_back({header, seen.origin, seen.origin + plan.first_chip() * steps,
-                       seen.origin + plan.chips() * steps, copy_len});
-    ++header_ok;
-    d_attempts = std::min(d_attempts + attempts_for_a_header, most_attempts);
+    if (d_memory.known.size() == most_known)
+        d_memory.known.erase(d_memory.known.begin());
+    d_memory.known.push_back({header, seen.origin, seen.origin + plan.first_chip() * steps,
+                              seen.origin + plan.chips() * steps, copy_len});
+    ++counts().header_ok;
+    d_memory.attempts = std::min(d_memory.attempts + attempts_for_a_header, most_attempts);
 
     seen.info.header = header;
     seen.origin += d_survey.measure(seen.info, d_sync.chips()) * steps;

@@ -1,12 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "modem/burst_counts.h"
 #include "modem/decoding/header_decoder.h"
 #include "modem/estimation/channel_survey.h"
 #include "modem/sync/chirp_search.h"
 #include "modem/sync/preamble_sync.h"
-
-#include <atomic>
 
 namespace gr::chirpdft
 {
@@ -30,6 +29,21 @@ struct sighting {
 class header_finder
 {
 public:
+    /// A burst already given. Its copies' preambles start `copy_len` samples apart.
+    struct known_burst {
+        frame_header header;
+        double origin, first_preamble, end;
+        int copy_len;
+    };
+
+    /// What it carries from one preamble to the next.
+    struct memory {
+        burst_counts counts;
+        std::vector<known_burst> known;
+        double attempts;           ///< that are left, for each format
+        std::int64_t farthest = 0; ///< the chip up to which attempts have come back
+    };
+
     /// If `crowded`, the search may go over a stretch again, and gives no burst twice.
     header_finder(const numerology& sizes, const packet_rx_config& config, front_end& front,
                   bool crowded);
@@ -42,6 +56,8 @@ public:
 
     /// Moves the search to a sample, either way.
     void resume_at(std::int64_t sample);
+    /// Moves it on to a sample, and counts those between as unsearched.
+    void pass_over(std::int64_t sample);
     /// Every preamble before this sample has been looked at.
     std::int64_t position() const;
     /// Samples from a burst's start within which the search finds it, at most.
@@ -50,17 +66,11 @@ public:
     /// The search will not go back before this sample.
     void forget_before(std::int64_t sample);
 
-    /// Safe to read from any thread.
-    std::atomic<std::uint64_t> detected{0}, header_ok{0}, shed{0};
+    burst_counts& counts() { return d_memory.counts; }
+    const memory& remember() const { return d_memory; }
+    void recall(const memory& earlier) { d_memory = earlier; }
 
 private:
-    /// A burst already given. Its copies' preambles start `copy_len` samples apart.
-    struct known_burst {
-        frame_header header;
-        double origin, first_preamble, end;
-        int copy_len;
-    };
-
     bool confirm(const sample_buffer& buffer, std::int64_t chip);
     bool acquire(const sample_buffer& buffer, std::optional<sighting>& found);
     std::optional<frame_header> try_header(header_decoder& format, int guess, sighting& seen);
@@ -74,14 +84,12 @@ private:
     std::vector<std::unique_ptr<header_decoder>> d_formats;
     preamble_sync d_sync;
     channel_survey d_survey;
-    std::vector<known_burst> d_known;
+    memory d_memory;
 
     std::optional<std::int64_t> d_candidate;
     bool d_confirmed = false;
     int d_guesses = 0;     ///< that this candidate gets
     int d_tried_early = 0; ///< the longest header tried before all could be
-    double d_attempts;     ///< that are left, for each format
-    std::int64_t d_farthest = 0;
 };
 
 } // namespace gr::chirpdft

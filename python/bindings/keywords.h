@@ -125,6 +125,8 @@ void for_fields(packet_rx_config& c, Visit&& visit)
     visit("users", c.users);
     visit("antennas", c.antennas);
     visit("combining", c.combining);
+    visit("threads", c.threads);
+    visit("max_delay", c.max_delay);
 }
 
 template <typename T>

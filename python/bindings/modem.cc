@@ -53,7 +53,10 @@ void bind_modem(py::module_& m)
         .def("detected", &packet_rx::detected)
         .def("header_ok", &packet_rx::header_ok)
         .def("packets_ok", &packet_rx::packets_ok)
-        .def("shed", &packet_rx::shed);
+        .def("shed", &packet_rx::shed)
+        .def("hurried", &packet_rx::hurried)
+        .def("dropped", &packet_rx::dropped)
+        .def("unsearched", &packet_rx::unsearched);
     with_sender_methods(bind_configured<stream_tx, modem_config, packet_tx_config, stream_config>(
         m, "stream_tx", "Bytes to bursts."));
     bind_configured<stream_rx, modem_config, packet_rx_config>(m, "stream_rx", "Samples to bytes.")

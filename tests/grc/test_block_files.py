@@ -31,8 +31,9 @@ FILES = {
 UNUSED = {
     "modulator": {"receiver"},
     "lmmse_equalizer": {"c1", "c2", "doppler_bins"},
-    "burst_sync": {"passes", "detector", "antennas", "combining"},
-    "channel_estimator": {"users", "antennas", "combining"},
+    "burst_sync": {"passes", "detector", "antennas", "combining", "threads", "max_delay"},
+    "channel_estimator": {"users", "antennas", "combining", "threads", "max_delay"},
+    "stream_rx": {"threads", "max_delay"},
     "stream_tx": {"queue_len"},
 }
 GRC_ONLY = {"state_port", "constellation"}

@@ -12,7 +12,8 @@ set(shared_between_threads
     blocks/modem/burst_sync.cc blocks/modem/channel_estimator.cc blocks/modem/gathering_block.cc
     blocks/modem/packet_decoder.cc blocks/modem/packet_rx.cc blocks/modem/packet_tx.cc
     blocks/modem/sending_block.cc blocks/modem/stream_rx.cc blocks/modem/stream_tx.cc
-    channel/channel.cc channel/rays.cc modem/burst_finder.cc)
+    channel/channel.cc channel/rays.cc blocks/modem/finding_block.cc modem/burst_finder.cc
+    modem/decoding/burst_decoder.cc modem/decoding/decoder_pool.cc modem/threaded_receiver.cc)
 list(TRANSFORM shared_between_threads PREPEND ${PROJECT_SOURCE_DIR}/lib/)
 target_sources(test_threads PRIVATE ${shared_between_threads})
 target_compile_options(test_threads PRIVATE -fsanitize=thread -O0 -g1)

@@ -167,7 +167,7 @@ void modem(const char* coding)
         while (const burst* found = finder.next())
             last = *found;
     });
-    check(finder.headers.header_ok >= 5, "burst_finder finds the bursts");
+    check(finder.headers.counts().header_ok >= 5, "burst_finder finds the bursts");
 
     burst spoilt = last; // it takes the further passes
     std::vector<cfloat>& chips = spoilt.chips[0];

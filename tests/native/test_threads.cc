@@ -26,7 +26,9 @@ int main()
 
     const auto sender = packet_tx::make();
     const auto channel = delay_doppler_channel::make(paths);
-    const auto receiver = packet_rx::make();
+    packet_rx_config receiving;
+    receiving.threads = 2;
+    const auto receiver = packet_rx::make({}, receiving);
     const auto sync = burst_sync::make();
     const auto estimator = channel_estimator::make();
     const auto equalizer = demodulator::make({}, equalizing);

@@ -73,6 +73,12 @@ struct packet_rx_config {
     /// Keep the soft bits of an LDPC-coded packet that fails, and add to them those of a burst with
     /// the same header and any redundancy version.
     bool combining = false;
+    /// For packet_rx with one user: threads that decode, 1 to 16. The packets keep their order.
+    int threads = 1;
+    /// For packet_rx behind a live radio: the seconds by which it may fall behind, up to 10. To
+    /// keep within them it gives up passes, then bursts, then the search. With 0 it gives up
+    /// nothing.
+    double max_delay = 0;
 };
 
 } // namespace gr::chirpdft

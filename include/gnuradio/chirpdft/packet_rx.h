@@ -23,6 +23,11 @@ public:
     virtual std::uint64_t packets_ok() const = 0;
     /// Preambles and bursts that were passed over, to keep the work and the memory bounded.
     virtual std::uint64_t shed() const = 0;
+    /// What was given up to keep within max_delay: bursts allowed fewer passes, bursts not decoded,
+    /// and samples not searched.
+    virtual std::uint64_t hurried() const = 0;
+    virtual std::uint64_t dropped() const = 0;
+    virtual std::uint64_t unsearched() const = 0;
 };
 
 /// The first stage of packet_rx. Samples in; out, each burst's header and payload symbols, with

@@ -24,8 +24,8 @@ public:
                       config}; // unused here, but it checks the config that the stages share
     }
 
-    std::uint64_t detected() const override { return d_finder.headers.detected; }
-    std::uint64_t header_ok() const override { return d_finder.headers.header_ok; }
+    std::uint64_t detected() const override { return counts().detected; }
+    std::uint64_t header_ok() const override { return counts().header_ok; }
 
     void forecast(int, gr_vector_int& required) override { ask_for_input(required, !d_burst); }
 
@@ -34,7 +34,7 @@ public:
     {
         if (!d_burst) {
             take(in, available);
-            d_burst = d_finder.next();
+            find_next_burst();
         }
         if (!d_burst)
             return 0;
@@ -46,11 +46,17 @@ public:
         std::copy_n(&chips[d_written], count, static_cast<cfloat*>(out[0]));
         d_written = (d_written + count) % chips.size();
         if (d_written == 0)
-            d_burst = d_finder.next();
+            find_next_burst();
         return count;
     }
 
 private:
+    void find_next_burst()
+    {
+        d_burst = d_finder.next();
+        set_counts(d_finder.headers.counts());
+    }
+
     const burst* d_burst = nullptr;
     size_t d_written = 0;
 };

@@ -30,7 +30,7 @@ void finding_block::ask_for_input(gr_vector_int& required, bool wanted) const
 
 bool finding_block::take(const gr_vector_const_void_star& inputs, const gr_vector_int& items)
 {
-    const int available = *std::min_element(items.begin(), items.end());
+    const int available = std::min(piece, *std::min_element(items.begin(), items.end()));
     const std::uint64_t first = nitems_read(0);
     const int held = std::min(items_held(), available);
     note_times(first + held, first + available);
@@ -52,6 +52,18 @@ bool finding_block::take(const gr_vector_const_void_star& inputs, const gr_vecto
         consume_each(available - 1);
     }
     return last;
+}
+
+burst_counts finding_block::counts() const
+{
+    const std::lock_guard lock(d_counts_mutex);
+    return d_counts;
+}
+
+void finding_block::set_counts(const burst_counts& now)
+{
+    const std::lock_guard lock(d_counts_mutex);
+    d_counts = now;
 }
 
 void finding_block::note_times(std::uint64_t first, std::uint64_t end)

@@ -6,6 +6,7 @@
 #include <gnuradio/block.h>
 
 #include <deque>
+#include <mutex>
 
 namespace gr::chirpdft
 {
@@ -20,17 +21,26 @@ class finding_block : virtual public gr::block
 protected:
     finding_block(const modem_config& modem, const packet_rx_config& config, bool crowded = false);
 
+    /// Enough that the scheduler's cost is small, and few enough to stay in the cache.
+    static constexpr int piece = 1 << 14;
+
     /// One for each antenna.
     static gr::io_signature::sptr inputs_for(const packet_rx_config& config);
 
     /// For forecast().
     void ask_for_input(gr_vector_int& required, bool wanted = true) const;
 
-    /// Reads and consumes the input. True if that was the last of it, at any antenna.
+    /// Reads and consumes up to `piece` items. True if they were the last, at any antenna.
     bool take(const gr_vector_const_void_star& inputs, const gr_vector_int& items);
 
     /// A burst's metadata, with its time if the input has rx_time tags.
     pmt::pmt_t metadata_of(const burst_info& info) const;
+
+    std::int64_t samples_taken() const { return d_samples; }
+
+    /// The counters, for any thread, as the block's own last set them.
+    burst_counts counts() const;
+    void set_counts(const burst_counts& now);
 
     const numerology d_sizes;
     burst_finder d_finder;
@@ -50,6 +60,8 @@ private:
     std::int64_t d_samples = 0;
     std::deque<time_mark> d_times;
     std::vector<gr::tag_t> d_tags;
+    mutable std::mutex d_counts_mutex;
+    burst_counts d_counts;
 };
 
 } // namespace gr::chirpdft

@@ -2,6 +2,7 @@
 #include "blocks/modem/finding_block.h"
 #include "blocks/modem/messages.h"
 #include "modem/receiver.h"
+#include "support/require.h"
 
 #include <gnuradio/chirpdft/packet_rx.h>
 
@@ -10,42 +11,83 @@ namespace gr::chirpdft
 namespace
 {
 
+/// 128 MiB for each antenna.
+constexpr int most_buffer_items = 1 << 24;
+
 class packet_rx_impl final : public packet_rx, public finding_block
 {
 public:
     packet_rx_impl(const modem_config& modem, const packet_rx_config& config)
         : gr::block("packet_rx", inputs_for(config), gr::io_signature::make(0, 0, 0)),
           finding_block(modem, config, receiver::is_crowded(config)),
-          d_receiver(d_sizes, config, d_finder)
+          d_backlog(require_range("max_delay", config.max_delay, 0, 10), d_sizes.samp_rate()),
+          d_buffer_items(std::clamp<double>(config.max_delay * d_sizes.samp_rate(), 2 * piece,
+                                            most_buffer_items)),
+          d_receiver(d_sizes, config, d_finder, [this] { _post(d_wake_port, pmt::PMT_NIL); })
     {
+        if (config.threads > 1) {
+            message_port_register_in(d_wake_port);
+            set_msg_handler(d_wake_port, [this](const pmt::pmt_t&) { work_on(0); });
+        }
+        ask_for_long_buffers();
         for (const pmt::pmt_t& port :
              {key::pdus, key::failed, d_symbols_port, d_channel_port, d_bursts_port})
             message_port_register_out(port);
     }
 
-    std::uint64_t detected() const override { return d_finder.headers.detected; }
-    std::uint64_t header_ok() const override { return d_finder.headers.header_ok; }
+    std::uint64_t detected() const override { return counts().detected; }
+    std::uint64_t header_ok() const override { return counts().header_ok; }
     std::uint64_t packets_ok() const override { return d_packets_ok; }
-    std::uint64_t shed() const override { return d_finder.headers.shed; }
+    std::uint64_t shed() const override { return counts().shed; }
+
+    std::uint64_t hurried() const override { return counts().hurried; }
+    std::uint64_t dropped() const override { return counts().dropped; }
+    std::uint64_t unsearched() const override { return counts().unsearched; }
+
+    bool start() override
+    {
+        set_relative_rate(1, 1);
+        return true;
+    }
+
+    bool stop() override
+    {
+        ask_for_long_buffers();
+        return true;
+    }
 
     void forecast(int, gr_vector_int& required) override { ask_for_input(required); }
 
     int general_work(int, gr_vector_int& available, gr_vector_const_void_star& in,
                      gr_vector_void_star&) override
     {
+        const std::int64_t before = samples_taken();
         const bool last = take(in, available);
-        const bool details = has_listener(d_symbols_port) || has_listener(d_channel_port) ||
-                             has_listener(d_bursts_port);
-        while (const delivery* got = d_receiver.next(details)) {
-            d_packets_ok += got->decoded.crc_ok;
-            publish(*got);
-        }
+        work_on(samples_taken() - before);
         if (last)
             let_listeners_catch_up(*this);
         return 0;
     }
 
 private:
+    /// The scheduler makes an input's buffer twice the decimation that it finds before start(). If
+    /// that stayed, it would also wait for so many samples before each call.
+    void ask_for_long_buffers() { set_relative_rate(1, d_buffer_items / 2); }
+
+    void work_on(std::int64_t new_samples)
+    {
+        d_backlog.start_work(new_samples);
+        const bool details = has_listener(d_symbols_port) || has_listener(d_channel_port) ||
+                             has_listener(d_bursts_port);
+        while (const delivery* got = d_receiver.next(details, d_backlog.pressure())) {
+            set_counts(d_receiver.counts());
+            d_packets_ok += got->decoded.crc_ok;
+            publish(*got);
+        }
+        set_counts(d_receiver.counts());
+        d_backlog.end_work();
+    }
+
     void publish(const delivery& got)
     {
         const pmt::pmt_t metadata =
@@ -73,7 +115,9 @@ private:
     }
 
     const pmt::pmt_t d_symbols_port = pmt::mp("symbols"), d_channel_port = pmt::mp("channel"),
-                     d_bursts_port = pmt::mp("bursts");
+                     d_bursts_port = pmt::mp("bursts"), d_wake_port = pmt::mp("decoded");
+    backlog d_backlog;
+    const int d_buffer_items;
     receiver d_receiver;
     std::atomic<std::uint64_t> d_packets_ok{0};
 };

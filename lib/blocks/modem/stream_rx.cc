@@ -9,18 +9,24 @@ namespace gr::chirpdft
 namespace
 {
 
+packet_rx_config one_at_a_time(packet_rx_config config)
+{
+    config.users = config.threads = 1;
+    return config;
+}
+
 class stream_rx_impl final : public stream_rx, public finding_block
 {
 public:
     stream_rx_impl(const modem_config& modem, const packet_rx_config& config)
         : gr::block("stream_rx", inputs_for(config),
                     gr::io_signature::make(1, 1, sizeof(std::uint8_t))),
-          finding_block(modem, config), d_decoder(d_sizes, config)
+          finding_block(modem, config), d_receiver(d_sizes, one_at_a_time(config), d_finder)
     {
     }
 
-    std::uint64_t detected() const override { return d_finder.headers.detected; }
-    std::uint64_t header_ok() const override { return d_finder.headers.header_ok; }
+    std::uint64_t detected() const override { return counts().detected; }
+    std::uint64_t header_ok() const override { return counts().header_ok; }
     std::uint64_t packets_ok() const override { return d_packets_ok; }
     std::uint64_t packets_lost() const override { return d_packets_lost; }
 
@@ -50,8 +56,9 @@ private:
     {
         d_packet = nullptr;
         d_written = 0;
-        while (const burst* found = receive_next(d_finder, d_decoder)) {
-            const packet& decoded = d_decoder.decoded();
+        while (const delivery* got = next_delivery()) {
+            const burst_info* found = &got->info;
+            const packet& decoded = got->decoded;
             if (is_echo(*found))
                 continue;
             d_gap = static_cast<std::uint16_t>(decoded.header.sequence - d_expected);
@@ -67,6 +74,13 @@ private:
         }
     }
 
+    const delivery* next_delivery()
+    {
+        const delivery* got = d_receiver.next(false);
+        set_counts(d_receiver.counts());
+        return got;
+    }
+
     /// The last good packet again, found by a path too late for the first detection to cover.
     bool is_echo(const burst_info& found) const
     {
@@ -77,7 +91,7 @@ private:
     }
 
     const pmt::pmt_t d_lost_key = pmt::mp("packets_lost");
-    burst_decoder d_decoder;
+    receiver d_receiver;
     const packet* d_packet = nullptr; ///< being written
     int d_written = 0;
     std::uint16_t d_expected = 0, d_gap = 0;

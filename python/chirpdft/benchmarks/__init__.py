@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from . import detectors, equalizer, ldpc, memory, packets, simulator, streams
+from . import detectors, equalizer, ldpc, memory, packets, real_time, simulator, streams
 from .timing import Comparison, Effort, machine
 
 CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
@@ -21,12 +21,14 @@ CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
     "ldpc": ldpc.beside_viterbi,
     "channel": streams.channel,
     "flowgraph": streams.link,
-    "packet-rx": packets.receiver,
+    "packet-rx": packets.short_packets,
+    "packet-rx-mcs": packets.each_mcs,
+    "packet-rx-shared": packets.shared_band,
+    "packet-rx-threads": real_time.two_threads,
     "packet-rx-noise": packets.on_noise,
     "packet-rx-quiet": packets.quiet_input,
     "packet-rx-memory": memory.receiver,
-    "packet-tx": packets.transmitter,
-    "packet-delay": packets.delay,
+    "packet-delay": real_time.delay,
     "ber": simulator.beside_dense,
     "ber-workers": simulator.two_workers,
 }

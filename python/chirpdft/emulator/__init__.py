@@ -6,8 +6,8 @@ gives each burst a random set, a `Draw`, which also keeps the truth for the yard
 adds the bursts of several senders, at each antenna.
 """
 
-from .draws import Draw, Fading
+from .draws import REFERENCE, Draw, Fading
 from .impairments import Impairments
 from .rounds import Round
 
-__all__ = ["Draw", "Fading", "Impairments", "Round"]
+__all__ = ["REFERENCE", "Draw", "Fading", "Impairments", "Round"]

@@ -14,6 +14,15 @@ from .._checks import Complex
 from ..channel import Channel
 from .impairments import Impairments
 
+#: The reference channel: keywords of `Channel`, and the limits of `Draw.random`.
+REFERENCE: dict[str, Any] = {
+    "model": "tdl-c",
+    "delay_spread": 300e-9,
+    "max_doppler": 2000.0,
+    "max_freq_offset": 50e3,
+    "max_ppm": 10.0,
+}
+
 #: Samples of silence before a burst, at least and at most, and after its last echo.
 _GAP = (600, 2000)
 _TAIL = 200

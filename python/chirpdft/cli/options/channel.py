@@ -10,17 +10,11 @@ from typing import Any
 
 from ... import CHANNEL_MODELS, doppler_hz
 from ..._checks import number
+from ...emulator import REFERENCE
 from .parsing import Usual, option, warn_ignored
 from .quantities import count, levels, quantity, size
 
 _CARRIER = 4e9
-_REFERENCE = {
-    "model": "tdl-c",
-    "delay_spread": 300e-9,
-    "max_doppler": 2000.0,
-    "max_freq_offset": 50e3,
-    "max_ppm": 10.0,
-}
 _USUAL_CARRIER = Usual("Hz", 1e6, math.inf, "2450MHz")
 
 
@@ -58,7 +52,7 @@ def adopt_reference(args: argparse.Namespace) -> None:
     """With --reference, sets each option of that channel that the user did not give."""
     if args.reference:
         given = args.given | ({"max_doppler"} if args.speed_kmh is not None else set())
-        vars(args).update({name: value for name, value in _REFERENCE.items() if name not in given})
+        vars(args).update({name: value for name, value in REFERENCE.items() if name not in given})
 
 
 def read_channel(args: argparse.Namespace, carrier: float | None = None) -> dict[str, Any]:
