@@ -271,8 +271,7 @@ void collision_resolver::measure_snr(flight& one)
         d_powers.clear();
         for (int symbol = before; symbol < before + symbols; ++symbol)
             d_powers.push_back(energy_of(&d_chips[antenna][symbol * length], length) / length);
-        std::nth_element(d_powers.begin(), d_powers.begin() + symbols / 4, d_powers.end());
-        const float within = d_powers[symbols / 4],
+        const float within = quantile_of(d_powers, 0.25f),
                     earlier =
                         energy_of(d_chips[antenna].data(), before * length) / (before * length);
         const float noise =

@@ -12,10 +12,26 @@ namespace gr::chirpdft::HWY_NAMESPACE
 
 float energy_simd(const cfloat* in, size_t count)
 {
+    const auto* parts = reinterpret_cast<const float*>(in);
     rvec sum = splat(0.f);
-    for (size_t i = 0; i < count; i += lanes)
-        sum = sum + norm(load(in + i, count - i));
+    size_t i = 0;
+    for (; i + 2 * lanes <= 2 * count; i += 2 * lanes)
+        sum = sum + norm({load(parts + i), load(parts + i + lanes)});
+    if (i < 2 * count)
+        sum = sum + norm(load(in + i / 2, count - i / 2));
     return sum_of(sum);
+}
+
+size_t without_zeros_simd(const cfloat* in, size_t count)
+{
+    for (; count >= lanes; count -= lanes) {
+        const auto* parts = reinterpret_cast<const float*>(in + count - lanes);
+        if (!hn::AllTrue(floats, hn::Abs(load(parts)) + hn::Abs(load(parts + lanes)) == splat(0.f)))
+            break;
+    }
+    while (count > 0 && in[count - 1] == cfloat{})
+        --count;
+    return count;
 }
 
 void copy_sane_simd(const cfloat* in, cfloat* out, size_t count)
@@ -36,11 +52,17 @@ namespace gr::chirpdft
 {
 
 HWY_EXPORT(energy_simd);
+HWY_EXPORT(without_zeros_simd);
 HWY_EXPORT(copy_sane_simd);
 
 float energy_of(const cfloat* in, size_t count)
 {
     return HWY_DYNAMIC_DISPATCH(energy_simd)(in, count);
+}
+
+size_t without_last_zeros(const cfloat* in, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(without_zeros_simd)(in, count);
 }
 
 void copy_sane(const cfloat* in, cfloat* out, size_t count)

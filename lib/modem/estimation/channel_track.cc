@@ -1,10 +1,13 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/estimation/channel_track.h"
 
+#include "modem/estimation/correlator.h"
+#include "simd/levels.h"
+
 #define HWY_TARGET_INCLUDE "modem/estimation/channel_track.cc"
 #include "simd/foreach_target.h"
 
-#include "simd/complex-inl.h"
+#include "simd/split-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
@@ -12,36 +15,80 @@ namespace gr::chirpdft::HWY_NAMESPACE
 namespace
 {
 
-HWY_INLINE cvec cubic_at(const cubic& gain, float first_time)
+/// The chips over which subtract_segment() takes a gain as straight, and the vectors that it keeps
+/// in registers.
+constexpr size_t straight_len = 32, vectors = std::min<size_t>(4, straight_len / lanes);
+/// The chips that it splits into real and imaginary parts at a time.
+constexpr size_t piece_len = 10 * straight_len;
+
+/// Each tap's gain and slope at time t. A complex coefficient is just two real ones.
+HWY_INLINE void tangents(const cfloat* cubics, size_t taps, float t, cfloat* gains, cfloat* slopes)
 {
-    const rvec time = hn::Iota(floats, 0) + splat(first_time);
-    cvec value = splat(gain[3]);
-    for (int power = 2; power >= 0; --power)
-        value = add_product(splat(gain[power]), value, time);
-    return value;
+    const size_t row = 2 * taps;
+    const float* c = reinterpret_cast<const float*>(cubics);
+    const rvec time = splat(t);
+    for (size_t i = 0; i < row; i += lanes) {
+        rvec gain = load(c + 3 * row + i, row - i), slope = splat(0.f);
+        for (int power = 2; power >= 0; --power) {
+            slope = hn::MulAdd(slope, time, gain);
+            gain = hn::MulAdd(gain, time, load(c + power * row + i, row - i));
+        }
+        store(gain, reinterpret_cast<float*>(gains) + i, row - i);
+        store(slope, reinterpret_cast<float*>(slopes) + i, row - i);
+    }
 }
 
 } // namespace
 
-void evaluate(const cubic& gain, float first_time, cfloat* out, size_t count)
+/// `cubic` points at one tap's c[0], in rows of `taps`.
+void evaluate(const cfloat* cubic, size_t taps, float first_time, cfloat* out, size_t count)
 {
-    const cubic kept = gain;
-    for (size_t i = 0; i < count; i += lanes)
-        store(cubic_at(kept, first_time + i), out + i, count - i);
+    const cvec c0 = splat(cubic[0]), c1 = splat(cubic[taps]), c2 = splat(cubic[2 * taps]),
+               c3 = splat(cubic[3 * taps]);
+    rvec t = hn::Iota(floats, 0) + splat(first_time);
+    for (size_t i = 0; i < count; i += lanes, t = t + splat(1.f * lanes))
+        store(add_product(c0, add_product(c1, add_product(c2, c3, t), t), t), out + i, count - i);
 }
 
 /// `sent` and `residual` start at the segment's first chip.
-void subtract_segment(const cubic* gains, int taps, float first_time, const cfloat* sent,
+void subtract_segment(const cfloat* cubics, size_t taps, float first_time, const cfloat* sent,
                       cfloat* residual, size_t count)
 {
-    for (int l = 0; l < taps; ++l) {
-        const cubic gain = gains[l];
-        if (gain[0] == cfloat{})
-            continue;
-        for (size_t i = 0; i < count; i += lanes)
-            store(sub_product(load(residual + i, count - i), cubic_at(gain, first_time + i),
-                              load(sent + i - l, count - i)),
-                  residual + i, count - i);
+    int occupied[max_estimated_taps], used = 0;
+    for (size_t l = 0; l < taps; ++l) {
+        occupied[used] = l;
+        used += cubics[l] != cfloat{};
+    }
+    constexpr size_t room = max_estimated_taps + piece_len + lanes;
+    HWY_ALIGN float re[room], im[room];
+    cfloat gains[max_estimated_taps], slopes[max_estimated_taps];
+    const split_ptr chips = split_ptr{re, im} + (taps - 1);
+    for (size_t at = 0; at < count && used > 0; at += vectors * lanes) {
+        const size_t in_piece = at % piece_len, in_line = at % straight_len;
+        if (in_piece == 0) {
+            const size_t run = std::min(piece_len, count - at);
+            split(sent + at - (taps - 1), taps - 1 + run, {re, im},
+                  taps - 1 + round_up(run, straight_len));
+        }
+        constexpr float middle = (straight_len - 1) / 2.f;
+        if (in_line == 0)
+            tangents(cubics, taps, first_time + at + middle, gains, slopes);
+        const rvec time = hn::Iota(floats, 0) + splat(in_line - middle);
+        cvec sums[vectors];
+        for (cvec& sum : sums)
+            sum = zeros();
+        for (int index = 0; index < used; ++index) {
+            const int l = occupied[index];
+            cvec step = splat(slopes[l]), gain = add_product(splat(gains[l]), step, time);
+            step = step * splat(1.f * lanes);
+#pragma GCC unroll 4
+            for (size_t v = 0; v < vectors; ++v, gain = gain + step)
+                sums[v] = add_product(sums[v], gain, load(chips + (in_piece + v * lanes - l)));
+        }
+#pragma GCC unroll 4
+        for (size_t v = 0; v < vectors; ++v)
+            if (const size_t i = at + v * lanes; i < count)
+                store(load(residual + i, count - i) - sums[v], residual + i, count - i);
     }
 }
 
@@ -59,7 +106,7 @@ void channel_track::reset(const std::vector<segment>& segments, int taps)
 {
     d_segments = segments;
     d_taps = taps;
-    d_gains.assign(segments.size() * taps, cubic{});
+    assign_zeros(d_gains, segments.size() * terms * taps);
 }
 
 void channel_track::subtract(const cfloat* sent, int from, int length, cfloat* residual) const
@@ -68,10 +115,7 @@ void channel_track::subtract(const cfloat* sent, int from, int length, cfloat* r
          index < d_segments.size() && d_segments[index].first < from + length; ++index) {
         const int first = d_segments[index].first, count = d_segments[index].count;
         // Between pilots, all that is known may be the echoes of the segment before.
-        const cfloat* known_end = sent + first + count;
-        while (known_end > sent + first && known_end[-1] == cfloat{})
-            --known_end;
-        const int reach = std::min<int>(count, known_end - (sent + first) + d_taps);
+        const int reach = std::min<int>(count, without_last_zeros(sent + first, count) + d_taps);
         HWY_DYNAMIC_DISPATCH(subtract_segment)(gains(index), d_taps, -(count - 1) / 2.f,
                                                sent + first, residual + (first - from), reach);
     }
@@ -80,8 +124,7 @@ void channel_track::subtract(const cfloat* sent, int from, int length, cfloat* r
 void channel_track::move_towards(const channel_track& other, float share)
 {
     for (size_t i = 0; i < d_gains.size(); ++i)
-        for (size_t power = 0; power < d_gains[i].size(); ++power)
-            d_gains[i][power] += share * (other.d_gains[i][power] - d_gains[i][power]);
+        d_gains[i] += share * (other.d_gains[i] - d_gains[i]);
 }
 
 void channel_track::write_tap(int tap, int first, int count, cfloat* out) const
@@ -91,7 +134,7 @@ void channel_track::write_tap(int tap, int first, int count, cfloat* out) const
         const segment& part = d_segments[index];
         const int run =
             (index + 1 < d_segments.size() ? std::min(end, part.first + part.count) : end) - first;
-        HWY_DYNAMIC_DISPATCH(evaluate)(gains(index)[tap], first - part.centre(), out, run);
+        HWY_DYNAMIC_DISPATCH(evaluate)(gains(index) + tap, d_taps, first - part.centre(), out, run);
         first += run;
         out += run;
     }
@@ -101,8 +144,9 @@ void channel_track::gains_at(int chip, cfloat* out) const
 {
     const size_t index = segment_at(chip);
     const float t = chip - d_segments[index].centre();
-    std::transform(gains(index), gains(index) + d_taps, out,
-                   [t](const cubic& c) { return c[0] + t * (c[1] + t * (c[2] + t * c[3])); });
+    const cfloat* c = gains(index);
+    for (int l = 0, row = d_taps; l < row; ++l)
+        out[l] = c[l] + t * (c[row + l] + t * (c[2 * row + l] + t * c[3 * row + l]));
 }
 
 size_t channel_track::segment_at(int chip) const

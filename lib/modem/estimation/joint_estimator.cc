@@ -50,16 +50,7 @@ constexpr float noticeable_leak = 0.03f, least_leak_scale = 0.1f;
 /// Less any `extra` noise, and mostly of the chips that have the least.
 float mean_power(const cfloat* chips, const float* extra, int count, float noise_var)
 {
-    if (!extra)
-        return energy_of(chips, count) / count;
-    const float floor = *std::min_element(extra, extra + count) + noise_var + 1e-30f;
-    float sum = 0, weights = 0;
-    for (int n = 0; n < count; ++n) {
-        const float share = extra[n] > floor ? floor / extra[n] : 1;
-        sum += share * share * (std::norm(chips[n]) - extra[n]);
-        weights += share * share;
-    }
-    return std::max(0.f, sum / weights);
+    return extra ? power_beside(chips, extra, noise_var, count) : energy_of(chips, count) / count;
 }
 
 } // namespace
@@ -218,14 +209,14 @@ int joint_estimator::take_looks(const observation& seen)
         part.first -= d_first;
         correlate(d_weighted.data(), d_weights.data(), seen.sent + d_first, part, d_taps, sums);
         informative_chips += sums.terms > 0 ? part.count : 0;
-        const cubic* gains = d_track.gains(index);
+        const cfloat* gains = d_track.gains(index);
         const float freedom = std::max(0, sums.terms - 1);
         for (int l = 0; l < d_taps; ++l) {
             const size_t at = index * d_taps + l;
             const float per_energy = 1 / (sums.energy[l] + 1e-20f);
             const float leak_share =
                 std::max(0.f, 1 - d_noise_var * sums.noise_gain[l] * per_energy);
-            d_looks.values[at] = gains[l][0] + sums.correlation[l] * per_energy;
+            d_looks.values[at] = gains[l] + sums.correlation[l] * per_energy;
             d_energies[at] = sums.energy[l];
             d_leak_shares[at] = leak_share;
             // Where the weights favour a few chips, those cannot tell the taps apart, and the look
@@ -259,7 +250,7 @@ double joint_estimator::predicted_step() const
     for (size_t index = 0; index < d_track.segments().size(); ++index)
         for (int l = 0; l < d_taps; ++l)
             predicted += d_energies[index * d_taps + l] *
-                         std::norm(d_next.gains(index)[l][0] - d_track.gains(index)[l][0]);
+                         std::norm(d_next.gains(index)[l] - d_track.gains(index)[l]);
     return predicted;
 }
 

@@ -14,8 +14,7 @@ residual_sums weigh_simd(const cfloat* residual, const float* leak, float noise_
                          cfloat* weighted, size_t count)
 {
     rvec sum = splat(0.f), squares = splat(0.f), noise = splat(0.f);
-    for (size_t i = 0; i < count; i += lanes) {
-        const size_t run = std::min(lanes, count - i);
+    const auto step = [&](size_t i, size_t run) HWY_ATTR {
         const cvec error = load(residual + i, run);
         const rvec leaked = load(leak + i, run);
         const rvec w =
@@ -25,8 +24,28 @@ residual_sums weigh_simd(const cfloat* residual, const float* leak, float noise_
         sum = sum + w;
         squares = hn::MulAdd(w, w, squares);
         noise = hn::MulAdd(w * w, norm(error) - leaked, noise);
-    }
+    };
+    size_t i = 0;
+    for (; i + lanes <= count; i += lanes)
+        step(i, lanes);
+    step(i, count - i);
     return {sum_of(sum), sum_of(squares), sum_of(noise)};
+}
+
+float power_beside_simd(const cfloat* chips, const float* extra, float noise_var, size_t count)
+{
+    rvec least = splat(extra[count - 1]), sum = splat(0.f), weights = splat(0.f);
+    for (size_t i = 0; i < count; i += lanes)
+        least = hn::Min(least, hn::IfThenElse(hn::FirstN(floats, count - i),
+                                              load(extra + i, count - i), least));
+    const rvec floor = hn::MinOfLanes(floats, least) + splat(noise_var + 1e-30f);
+    for (size_t i = 0; i < count; i += lanes) {
+        const rvec added = load(extra + i, count - i), share = floor / hn::Max(added, floor);
+        const rvec weight = hn::IfThenElseZero(hn::FirstN(floats, count - i), share * share);
+        sum = hn::MulAdd(weight, norm(load(chips + i, count - i)) - added, sum);
+        weights = weights + weight;
+    }
+    return std::max(0.f, sum_of(sum) / sum_of(weights));
 }
 
 double distance_simd(const cfloat* a, const cfloat* b, const float* weights, size_t count)
@@ -46,12 +65,18 @@ namespace gr::chirpdft
 {
 
 HWY_EXPORT(weigh_simd);
+HWY_EXPORT(power_beside_simd);
 HWY_EXPORT(distance_simd);
 
 residual_sums weigh_residual(const cfloat* residual, const float* leak, float noise_var,
                              float* weights, cfloat* weighted, size_t count)
 {
     return HWY_DYNAMIC_DISPATCH(weigh_simd)(residual, leak, noise_var, weights, weighted, count);
+}
+
+float power_beside(const cfloat* chips, const float* extra, float noise_var, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(power_beside_simd)(chips, extra, noise_var, count);
 }
 
 double weighted_distance(const cfloat* a, const cfloat* b, const float* weights, size_t count)

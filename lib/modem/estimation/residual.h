@@ -18,6 +18,10 @@ struct residual_sums {
 residual_sums weigh_residual(const cfloat* residual, const float* leak, float noise_var,
                              float* weights, cfloat* weighted, size_t count);
 
+/// The mean of |chip|^2 - extra, and at least 0. With f the least extra plus `noise_var`, a chip
+/// whose extra is above f counts for (f / extra)^2.
+float power_beside(const cfloat* chips, const float* extra, float noise_var, size_t count);
+
 /// The sum of w |a - b|^2.
 double weighted_distance(const cfloat* a, const cfloat* b, const float* weights, size_t count);
 

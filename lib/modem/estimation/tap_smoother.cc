@@ -25,8 +25,10 @@ constexpr int context_len = 6;
 /// The sinusoids' period is longer than the window, so that the window's ends are not tied
 /// together.
 constexpr double period_over_window = 1.5;
-/// A short window gets this period all the same, so that the band's edges are still sharp.
+/// A short window gets this period all the same, so that the band's edges are still sharp. Beyond
+/// the second number of its own lengths, its looks could not tell the bins apart.
 constexpr int least_period = 32;
+constexpr double most_period_over_window = 2.5;
 /// The taper runs on this far past the window, so that no look has zero weight.
 constexpr int taper_margin = 2;
 
@@ -89,7 +91,9 @@ private:
         const int kept = window_len * per_symbol - 2 * d_context, inner = count - 2 * d_context;
         d_windows = std::max(1, (inner + kept - 1) / kept);
         d_size = std::min(count, (inner + d_windows - 1) / d_windows + 2 * d_context);
-        d_period = std::max(period_over_window * d_size * d_span / count, least_period * d_symbol);
+        const double window = d_size * d_span / count;
+        d_period = std::clamp(least_period * d_symbol, period_over_window * window,
+                              most_period_over_window * std::max(window, 5 * d_symbol));
 
         // Pilots come once a symbol, so bins a symbol rate apart would look the same.
         const int nyquist = std::min<int>(d_period / d_symbol - 1, max_bins - 1) / 2;
@@ -191,7 +195,7 @@ private:
     }
 
     /// The Taylor series of the sum of sinusoids, about one look of the window.
-    void write_cubics(int look, size_t first_tap, cubic* gains) const
+    void write_cubics(int look, size_t first_tap, cfloat* gains) const
     {
         cvec moments[4] = {zeros(), zeros(), zeros(), zeros()};
         const float unit = static_cast<float>(2 * pi / d_period);
@@ -204,12 +208,9 @@ private:
             moments[3] = add_product(moments[3], term, splat(rate * rate * rate));
         }
         const cfloat factors[4] = {{1, 0}, {0, 1}, {-0.5f, 0}, {0, -1.f / 6}}; // j^n / n!
-        for (size_t power = 0; power < 4; ++power) {
-            cfloat by_tap[lanes];
-            store(moments[power] * splat(factors[power]), by_tap);
-            for (size_t lane = 0; lane < std::min(lanes, d_taps - first_tap); ++lane)
-                gains[first_tap + lane][power] = by_tap[lane];
-        }
+        for (size_t power = 0; power < channel_track::terms; ++power)
+            store(moments[power] * splat(factors[power]), gains + power * d_taps + first_tap,
+                  d_taps - first_tap);
     }
 
     const size_t d_taps, d_groups;

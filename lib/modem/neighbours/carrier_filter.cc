@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/neighbours/carrier_filter.h"
 
+#include "simd/levels.h"
+
 #include <volk/volk.h>
 
 #include <numeric>
@@ -22,12 +24,10 @@ constexpr float skirt = 2;
 /// A frame's floor is its quietest stretch of this many bins.
 constexpr int floor_bins = 32;
 
-float quantile_of(std::vector<float>& values, float share)
-{
-    const auto at = values.begin() + static_cast<size_t>(share * values.size());
-    std::nth_element(values.begin(), at, values.end());
-    return *at;
-}
+/// A long block is first measured in only this many frames, which find nothing in most. It is
+/// measured in all if they show a bin at this share of the threshold.
+constexpr size_t frames_at_a_glance = 8;
+constexpr float suspicious = 0.6f;
 
 } // namespace
 
@@ -44,7 +44,14 @@ notch carrier_filter::remove(cfloat* block, size_t count, int comb)
 {
     if (2 * count < (least_frames + 1) * d_size)
         return {};
-    measure(block, count);
+    if (count >= 2 * frames_at_a_glance * d_size) {
+        measure(block, count, (count - d_size) / (frames_at_a_glance - 1));
+        const float limit = suspicious * d_threshold * typical_level(comb);
+        if (std::none_of(d_spectrum.begin(), d_spectrum.end(),
+                         [=](float bin) { return bin > limit; }))
+            return {};
+    }
+    measure(block, count, count < enough_frames * d_size ? d_size / 2 : d_size);
     const float level = typical_level(comb);
     std::fill(d_gains.begin(), d_gains.end(), 1.f);
     int strongest = -1;
@@ -69,10 +76,9 @@ notch carrier_filter::remove(cfloat* block, size_t count, int comb)
 }
 
 /// A frame with a high floor holds a wideband pulse, which would hide the carriers. It counts less.
-void carrier_filter::measure(const cfloat* block, size_t count)
+void carrier_filter::measure(const cfloat* block, size_t count, size_t hop)
 {
-    const size_t hop = count < enough_frames * d_size ? d_size / 2 : d_size,
-                 frames = (count - d_size) / hop + 1;
+    const size_t frames = (count - d_size) / hop + 1;
     d_powers.resize(frames * d_size);
     d_floors.assign(frames, INFINITY);
     for (size_t frame = 0; frame < frames; ++frame) {

@@ -23,7 +23,7 @@ struct notch {
 ///
 /// which is the Wiener filter for what the carrier hides. Frames overlap by half under a sine
 /// window, and are added up again. P has that window's leakage too, so none of it gets through.
-/// With no carrier the cost is one DFT for each frame, with no overlap.
+/// With no carrier the cost is a DFT for each of about ten frames.
 class carrier_filter
 {
 public:
@@ -37,7 +37,7 @@ public:
     notch remove(cfloat* block, size_t count, int comb = 1);
 
 private:
-    void measure(const cfloat* block, size_t count);
+    void measure(const cfloat* block, size_t count, size_t hop);
     float typical_level(int comb);
     bool persists(int bin, float level) const;
     void filter(cfloat* block, size_t count);

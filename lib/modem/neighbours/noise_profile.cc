@@ -2,6 +2,7 @@
 #include "modem/neighbours/noise_profile.h"
 
 #include "simd/fir.h"
+#include "simd/levels.h"
 #include "support/limits.h"
 
 namespace gr::chirpdft
@@ -105,11 +106,8 @@ bool noise_profile::measure(const channel_estimate& channel, const soft_chips& s
             d_sorted.push_back(each.noise);
     }
     d_floor = channel.noise_var();
-    if (!d_sorted.empty()) {
-        const auto quartile = d_sorted.begin() + d_sorted.size() / 4;
-        std::nth_element(d_sorted.begin(), quartile, d_sorted.end());
-        d_floor = std::max(quartile_bias * *quartile, least_floor * d_floor);
-    }
+    if (!d_sorted.empty())
+        d_floor = std::max(quartile_bias * quantile_of(d_sorted, 0.25f), least_floor * d_floor);
     const float usual = std::max(d_floor, channel.noise_var()) + channel.error_var();
     return d_floor + channel.error_var() < much_quieter * d_noise_var ||
            std::any_of(

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/neighbours/pulses.h"
 
+#include "simd/levels.h"
+
 #include <utility>
 
 namespace gr::chirpdft
@@ -77,9 +79,7 @@ void envelope::measure(const cfloat* chips, size_t count)
 float envelope::quantile(float share)
 {
     d_sorted = d_powers;
-    const auto at = d_sorted.begin() + static_cast<size_t>(share * d_sorted.size());
-    std::nth_element(d_sorted.begin(), at, d_sorted.end());
-    return *at;
+    return quantile_of(d_sorted, share);
 }
 
 float envelope::typical(const cfloat* chips, size_t count)

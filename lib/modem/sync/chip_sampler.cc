@@ -2,8 +2,7 @@
 #include "modem/sync/chip_sampler.h"
 
 #include "simd/fir.h"
-
-#include <gnuradio/blocks/rotator.h>
+#include "simd/mixer.h"
 
 #include <stdexcept>
 
@@ -23,21 +22,12 @@ chip_sampler::chip_sampler(const numerology& sizes, int reach)
 void chip_sampler::load(cfloat* samples, size_t count, std::int64_t first, double frequency,
                         float gain)
 {
-    if (frequency != 0) {
-        gr::blocks::rotator rotator;
-        rotator.set_phase(cfloat(turn(-frequency * first)));
-        rotator.set_phase_incr(cfloat(turn(-frequency)));
-        rotator.rotateN(samples, samples, count);
-    }
+    if (frequency != 0 || gain != 1)
+        mix(samples, samples, count, cdouble(gain) * turn(-frequency * first), -frequency);
     d_first = first;
     d_branch_len = count / d_steps + 1;
     d_branches.resize(std::max(d_branches.size(), d_branch_len * d_steps));
-    const size_t steps = d_steps;
-    for (size_t step = 0; step < steps; ++step) {
-        cfloat* branch = &d_branches[step * d_branch_len];
-        for (size_t i = step; i < count; i += steps)
-            *branch++ = samples[i] * gain;
-    }
+    deinterleave(samples, count, d_steps, d_branches.data(), d_branch_len);
 }
 
 void chip_sampler::sample(double position, size_t count, cfloat* chips)

@@ -2,8 +2,7 @@
 #include "modem/sync/frequency_trim.h"
 
 #include "modem/estimation/rotation_meter.h"
-
-#include <gnuradio/blocks/rotator.h>
+#include "simd/mixer.h"
 
 namespace gr::chirpdft
 {
@@ -20,11 +19,8 @@ constexpr double symbols_worth_a_preamble = 4;
 
 void rotate(antenna_chips& rows, double frequency)
 {
-    for (std::vector<cfloat>& chips : rows) {
-        gr::blocks::rotator rotator;
-        rotator.set_phase_incr(cfloat(turn(frequency)));
-        rotator.rotateN(chips.data(), chips.data(), chips.size());
-    }
+    for (std::vector<cfloat>& chips : rows)
+        mix(chips.data(), chips.data(), chips.size(), 1, frequency);
 }
 
 void trim_frequency(const frame& plan, const soft_chips& pilots, burst& found)
