@@ -12,6 +12,7 @@ add_compile_options(-Wall -Wextra)
 
 include(cmake/GnuradioPython.cmake)
 include(cmake/Layout.cmake)
+include(cmake/Unity.cmake)
 set(chosen_python "${PYTHON_EXECUTABLE}")
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fec fft filter)
 set(PYTHON_EXECUTABLE "${chosen_python}") # GNU Radio's package sets its own

@@ -12,8 +12,11 @@ target_link_libraries(gnuradio-chirpdft
 # Complex products are written for speed; the kernels deal with NaN and infinity themselves.
 target_compile_options(gnuradio-chirpdft PRIVATE
     -fno-semantic-interposition -fno-math-errno $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
-# Parsing these is most of what many files take to compile.
-target_precompile_headers(gnuradio-chirpdft PRIVATE <gnuradio/block.h> <fmt/format.h> <complex> <numeric> <optional>)
+# Parsing these is most of what a small kernel takes to compile. GNU Radio's headers are left out:
+# every file would instantiate their templates, at a second each.
+target_precompile_headers(gnuradio-chirpdft PRIVATE
+    <fmt/format.h> <algorithm> <complex> <functional> <memory> <numeric> <optional> <vector>)
+unite_blocks(gnuradio-chirpdft)
 target_compile_features(gnuradio-chirpdft PUBLIC cxx_std_17)
 if(NOT SKBUILD) # a wheel cannot hold the links that a version brings
     set_target_properties(gnuradio-chirpdft PROPERTIES

@@ -12,7 +12,10 @@ pybind11_add_module(_native NO_EXTRAS ${sources})
 target_link_libraries(_native PRIVATE gnuradio-chirpdft)
 target_compile_definitions(_native PRIVATE CHIRPDFT_VERSION="${PROJECT_VERSION}")
 target_compile_options(_native PRIVATE -O1) # glue only: halves the build time
-target_precompile_headers(_native PRIVATE bindings/bindings.h <gnuradio/block.h>)
+# Two batches, one for each of two cores, so that pybind11's templates are compiled only twice.
+list(LENGTH sources count)
+math(EXPR half "(${count} + 1) / 2")
+set_target_properties(_native PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE ${half})
 
 # The build tree holds an importable package: links to the sources beside the extension.
 set(package "${CMAKE_CURRENT_BINARY_DIR}/gnuradio/chirpdft")

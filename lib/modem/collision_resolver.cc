@@ -4,6 +4,8 @@
 #include "simd/flush_denormals.h"
 #include "simd/levels.h"
 
+#include <utility>
+
 namespace gr::chirpdft
 {
 namespace

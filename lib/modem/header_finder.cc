@@ -4,6 +4,8 @@
 #include "modem/frame/mode.h"
 #include "support/require.h"
 
+#include <utility>
+
 namespace gr::chirpdft
 {
 namespace

@@ -15,6 +15,7 @@ set(shared_between_threads
     channel/channel.cc channel/rays.cc modem/burst_finder.cc)
 list(TRANSFORM shared_between_threads PREPEND ${PROJECT_SOURCE_DIR}/lib/)
 target_sources(test_threads PRIVATE ${shared_between_threads})
+unite_blocks(test_threads)
 target_compile_options(test_threads PRIVATE -fsanitize=thread -O0 -g1)
 target_link_options(test_threads PRIVATE -fsanitize=thread)
 target_link_libraries(test_threads PRIVATE gnuradio::gnuradio-blocks)
