@@ -67,6 +67,11 @@ private:
     std::int64_t d_size = info_bits();
 };
 
+/// void* in Debian 12's GNU Radio, and const void* in Debian 13's.
+template <typename Input>
+Input input_of(void (gr::fec::generic_encoder::*)(Input, void*));
+using input_buffer = decltype(input_of(&gr::fec::generic_encoder::generic_work));
+
 class encoder final : public fixed_frame<gr::fec::generic_encoder>
 {
 public:
@@ -76,7 +81,7 @@ public:
     int get_input_size() override { return info_bits(); }
     int get_output_size() override { return d_block.coded_bits(); }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(input_buffer in, void* out) override
     {
         d_block.encode(whole_frame(in, info_bits(), d_spare), d_rv,
                        static_cast<std::uint8_t*>(out));
@@ -100,7 +105,7 @@ public:
     int get_input_size() override { return d_block.coded_bits(); }
     int get_output_size() override { return info_bits(); }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(input_buffer in, void* out) override
     {
         const float* soft = whole_frame(in, get_input_size(), d_spare);
         d_block.clear();
