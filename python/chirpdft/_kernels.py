@@ -29,6 +29,8 @@ class Kernels(threading.local):
         self.shape = shape
         self._sizes = shape.parameters()
         self._kept: dict[Any, tuple[Any, Any]] = {}
+        #: The kernel of the last `detect`.
+        self.detector: Any = None
 
     def get(self, make: Callable[..., Any], **keywords: Any) -> Any:
         key = (_native.simd_target(), keywords)
@@ -73,7 +75,8 @@ class Kernels(threading.local):
         counts = {"antennas": antennas or 1, "users": users or 1}
         estimate = np.empty((*batch, *by_user, dft_len), np.complex64)
         variance = np.empty(estimate.shape if with_variance else 0, np.float32)
-        self.get(_native.Detector, num_taps=num_taps, **counts, **config).detect(
+        self.detector = self.get(_native.Detector, num_taps=num_taps, **counts, **config)
+        self.detector.detect(
             r.reshape(len(r), counts["antennas"], fft_len),
             taps.reshape(len(r), *counts.values(), num_taps, fft_len),
             noise_var,

@@ -114,4 +114,10 @@ class Waveform:
         The batch axes of r, taps and noise_var broadcast. A data symbol of which nothing is known
         comes out as 0, with a variance of 1e20 (or, if biased, a mean square error of 1).
         """
-        return self._kernels.detect(r, taps, noise_var, unbiased=flag("unbiased", unbiased))
+        last = self._kernels.detector
+        ready: tuple[Complex, Real] | None = last and last.detect_if_ready(
+            r, taps, noise_var, unbiased
+        )
+        return ready or self._kernels.detect(
+            r, taps, noise_var, unbiased=flag("unbiased", unbiased)
+        )

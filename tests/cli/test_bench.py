@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 LMMSE = ["LMMSE, 3 taps", "LMMSE, 16 taps"]
 NAMES = {
     "lmmse": LMMSE,
+    "lmmse-single": ["LMMSE, 3 taps, one symbol a call", "LMMSE, 16 taps, one symbol a call"],
     "lmmse-scaling": ["LMMSE, 3 taps, N=4096"],
     "lmmse-peak": LMMSE,
     "lmmse-quiet": ["LMMSE on silence", "LMMSE on denormals"],

@@ -153,6 +153,39 @@ def test_batch_axes_broadcast_and_views_are_read_in_place(rng):
     assert wf.lmmse(r[:0], taps, 0.1)[0].shape == (0, 3, 4)
 
 
+def test_a_call_does_not_depend_on_the_one_before(rng):
+    """After a first call, arguments that need no conversion take a shorter way to the kernel."""
+    wf = Waveform(fft_len=16, dft_len=4)
+    r = dense.gaussian(rng, 6, 40).astype(np.complex64)
+    taps = dense.gaussian(rng, 6, 6, 20).astype(np.complex64)[..., 4:]
+    for arguments in [
+        (r[0, :16], taps[0, :3], 0.1),
+        (r[0, :16], taps[0, ::2], np.float64(0.2)),
+        (r[::2, 3:19], taps[3:, 1:4], 0.1),
+        (r[:3, :16], taps[0, :3], 0.1),
+        (r[0, :16], taps[:3, :3], 0.1),
+        (r[:1, :16], taps[:, :3], 0.1),
+        (r[:0, :16], taps[:0, :3], 0.1),
+        (r[::-1, :16], taps[:, 2::-1], 0.1),
+        (r[0, :32:2], taps[0, :3], 0.1),
+        (r[0, :16].astype(">c8"), taps[0, :3], 0.1),
+        (r[0, :16], taps[0, :2], 0.1),
+        (r[0, :16], taps[0, :3], 0.1, False),
+    ]:
+        wf.lmmse(r[1, :16], taps[1, :3], 1.0)
+        first = Waveform(fft_len=16, dft_len=4).lmmse(*arguments)
+        for got, wanted in zip(wf.lmmse(*arguments), first, strict=True):
+            np.testing.assert_array_equal(got, wanted, strict=True)
+
+
+@pytest.mark.parametrize("noise_var", [-0.1, np.nan, np.inf, 1e39])
+def test_a_bad_noise_variance_is_refused_after_a_good_one(noise_var):
+    wf, ones = Waveform(), np.ones((3, 256), np.complex64)
+    wf.lmmse(ones[0], ones, 0.1)
+    with pytest.raises(ValueError, match="noise_var must be finite"):
+        wf.lmmse(ones[0], ones, noise_var)
+
+
 def test_threads_and_pickles_share_a_waveform_safely(rng):
     wf = Waveform("afdm")
     r, taps = dense.gaussian(rng, 8, 200, 256), dense.gaussian(rng, 3, 256)
@@ -162,6 +195,8 @@ def test_threads_and_pickles_share_a_waveform_safely(rng):
 
 
 def test_a_prefix_shorter_than_the_channel_warns():
-    with pytest.warns(WaveformWarning, match="prefix is shorter than the channel"):
-        Waveform(cp_len=1).lmmse(np.ones(256), np.ones((3, 256)), 0.1)
+    wf, ones = Waveform(cp_len=1), np.ones((3, 256), np.complex64)
+    for _ in range(2):
+        with pytest.warns(WaveformWarning, match="prefix is shorter than the channel"):
+            wf.lmmse(ones[0], ones, 0.1)
     Waveform(cp_len=2).lmmse(np.ones(256), np.ones((3, 256)), 0.1)

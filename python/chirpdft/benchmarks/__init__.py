@@ -13,6 +13,7 @@ from .timing import Comparison, Effort, machine
 
 CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
     "lmmse": equalizer.beside_dense,
+    "lmmse-single": equalizer.single_symbol,
     "lmmse-scaling": equalizer.scaling,
     "lmmse-peak": equalizer.beside_peak,
     "lmmse-quiet": equalizer.quiet_input,

@@ -53,6 +53,25 @@ def beside_dense(effort: Effort) -> Iterator[Comparison]:
         yield _beside_dense(paths, effort)
 
 
+def _one_at_a_time(wf: Waveform, r: NDArray[Any], taps: NDArray[Any], effort: Effort) -> Job:
+    symbols = list(zip(r, taps, strict=True)) * effort.scaled(4)
+    return lambda: lambda: sum(1 for one, its in symbols if wf.lmmse(one, its, _NOISE_VAR))
+
+
+def single_symbol(effort: Effort) -> Iterator[Comparison]:
+    """A call for each symbol pays for Python, and fills only one of the solver's lanes."""
+    wf = Waveform()
+    for paths in (3, 16):
+        r, taps = _received(wf, paths, _BATCH)
+        jobs = [_one_at_a_time(wf, r, taps, effort), _banded(wf, r, taps, effort)]
+        yield Comparison(
+            f"LMMSE, {paths} taps, one symbol a call",
+            f"itself, {_BATCH} a call",
+            "symbols/CPU-s",
+            *median_rates(jobs, effort.repeats),
+        )
+
+
 def scaling(effort: Effort) -> Iterator[Comparison]:
     """The cost is linear in N, so the rate in samples should hardly depend on it."""
     shapes = [Waveform(fft_len=4096, dft_len=1024), Waveform()]
