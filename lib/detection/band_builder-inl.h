@@ -7,6 +7,7 @@
 #define CHIRPDFT_DETECTION_BAND_BUILDER_INL_H
 #endif
 
+#include "detection/moves-inl.h"
 #include "detection/normal_equations-inl.h"
 
 #include <gnuradio/chirpdft/detector_config.h>
@@ -28,11 +29,13 @@ public:
     /// Lanes past `count` hold leftovers, which do no harm.
     rvec build(const symbol_batch& in, size_t first, size_t count, cvec* slots)
     {
-        std::fill_n(slots, d_layout.slot_count(), zeros());
+        for (const std::uint32_t slot : d_layout.cleared)
+            slots[slot].re = slots[slot].im = splat(0.f);
         for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
             for (size_t lane = 0; lane < count; ++lane)
                 d_equations.build(in, first + lane, antenna, d_terms, lane * d_layout.term_rows());
-            add_terms(slots);
+            antenna == 0 && d_layout.distinct ? place_terms<false>(slots)
+                                              : place_terms<true>(slots);
         }
         float noise[lanes] = {};
         for (size_t lane = 0; lane < count; ++lane)
@@ -41,36 +44,42 @@ public:
     }
 
 private:
-    /// Moves the terms from a row a symbol to a lane a symbol, and adds each to its slot.
-    void add_terms(cvec* slots)
+    /// Moves the terms from a row a symbol to a lane a symbol, and writes or adds each to its slot.
+    template <bool Add>
+    HWY_NOINLINE void place_terms(cvec* slots)
     {
         const size_t period = d_layout.period, rows = d_layout.term_rows();
         const size_t lane_stride = rows * d_terms.row_stride();
-        for (size_t row = 0; row < rows; ++row)
-            for (size_t j = 0; j < period; j += lanes) {
-                const auto* places = &d_layout.placements[row * period + j];
-                const size_t count = std::min(lanes, period - j);
-                rvec square[lanes];
-                load_transposed(d_terms[row].re + j, lane_stride, square);
-                for (size_t i = 0; i < count; ++i) {
-                    rvec& re = slots[places[i].slot].re;
-                    re = hn::MulAdd(square[i], splat(places[i].re_weight), re);
-                }
-                if (row == 0) // the diagonal is real
-                    continue;
-                load_transposed(d_terms[row].im + j, lane_stride, square);
-                for (size_t i = 0; i < count; ++i) {
-                    rvec& im = slots[places[i].slot].im;
-                    im = hn::MulAdd(square[i], splat(places[i].im_weight), im);
-                }
-            }
+        const band_layout::placement* places = d_layout.placements.data();
+        for (size_t row = 0; row < rows; ++row, places += period) {
+            const split_ptr terms = d_terms[row];
+            size_t j = 0;
+            for (; j + lanes <= period; j += lanes)
+                place<Add>(terms + j, lane_stride, row == 0, places + j, lanes, slots);
+            if (j < period)
+                place<Add>(terms + j, lane_stride, row == 0, places + j, period - j, slots);
+        }
     }
 
-    HWY_INLINE static void load_transposed(const float* from, size_t stride, rvec (&square)[lanes])
+    template <bool Add>
+    HWY_INLINE static void place(split_ptr terms, size_t lane_stride, bool real,
+                                 const band_layout::placement* places, size_t count, cvec* slots)
     {
-        for (size_t lane = 0; lane < lanes; ++lane)
-            square[lane] = load(from + lane * stride);
-        transpose(square);
+        rvec square[lanes];
+        load_transposed(terms.re, lane_stride, square);
+        for (size_t i = 0; i < count; ++i) {
+            rvec& re = slots[places[i].slot].re;
+            re = Add ? hn::MulAdd(square[i], splat(places[i].re_weight), re)
+                     : square[i] * splat(places[i].re_weight);
+        }
+        if (real)
+            return;
+        load_transposed(terms.im, lane_stride, square);
+        for (size_t i = 0; i < count; ++i) {
+            rvec& im = slots[places[i].slot].im;
+            im = Add ? hn::MulAdd(square[i], splat(places[i].im_weight), im)
+                     : square[i] * splat(places[i].im_weight);
+        }
     }
 
     const band_layout& d_layout;

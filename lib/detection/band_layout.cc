@@ -3,6 +3,8 @@
 
 #include "support/require.h"
 
+#include <algorithm>
+
 namespace gr::chirpdft
 {
 namespace
@@ -19,6 +21,8 @@ band_layout::band_layout(const waveform& shape, int num_taps, int user_count)
 {
     for (int user = 0; user < user_count; ++user)
         users.push_back(shape.for_user(user, user_count));
+    for (int i = 0; i < size; ++i)
+        positions.push_back(position(i % dft_len, i / dft_len));
 
     // Visits the (row, column) of each of a row's terms, or (-1, -1) where nothing was sent.
     const auto for_entries = [&](const term& t, auto&& visit) {
@@ -47,6 +51,9 @@ band_layout::band_layout(const waveform& shape, int num_taps, int user_count)
                         num_taps);
             }
     pitch = width + 2;
+    std::stable_sort(terms.begin(), terms.end(), [](const term& a, const term& b) {
+        return std::pair(a.user, a.later_user) < std::pair(b.user, b.later_user);
+    });
 
     const placement unused{0, 0, 0};
     for (const term& t : terms)
@@ -65,6 +72,16 @@ band_layout::band_layout(const waveform& shape, int num_taps, int user_count)
             placements.push_back(
                 row < 0 ? unused : placement{static_cast<std::uint32_t>(rhs_slot(row)), 1, 1});
         });
+
+    std::vector<bool> filled(slot_count());
+    for (const placement& each : placements) {
+        distinct &= !filled[each.slot];
+        filled[each.slot] = true;
+    }
+    // A diagonal slot's imaginary part is never placed, and the solver leaves a value there.
+    for (std::uint32_t each = 0; each < slot_count(); ++each)
+        if (!distinct || !filled[each] || each % pitch == 0)
+            cleared.push_back(each);
 }
 
 } // namespace gr::chirpdft

@@ -40,7 +40,7 @@ struct band_layout {
                user;
     }
     /// The same, of element i of all users' z, one after the other.
-    int position(int i) const { return position(i % dft_len, i / dft_len); }
+    int position(int i) const { return positions[i]; }
 
     size_t slot_count() const { return static_cast<size_t>(size) * pitch; }
     size_t slot(int row, int column) const
@@ -52,13 +52,18 @@ struct band_layout {
 
     std::vector<waveform> users;
     int dft_len;
-    int size;   ///< unknowns: M for each user
-    int period; ///< transmit times after which the spreading's columns repeat
-    std::vector<term> terms;
+    int size;                ///< unknowns: M for each user
+    int period;              ///< transmit times after which the spreading's columns repeat
+    std::vector<term> terms; ///< by user, then later user, then lag
+    std::vector<int> positions;
     int width = 0;
     int pitch;
     /// For each row of terms, then for each user's A^H r: a placement for each j below `period`.
     std::vector<placement> placements;
+    /// Whether no two placements share a slot.
+    bool distinct = true;
+    /// The slots that must be zero before the terms are placed: all, unless `distinct`.
+    std::vector<std::uint32_t> cleared;
 };
 
 } // namespace gr::chirpdft

@@ -7,7 +7,7 @@
 #define CHIRPDFT_DETECTION_BAND_SOLVER_INL_H
 #endif
 
-#include "simd/complex-inl.h"
+#include "detection/moves-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
@@ -21,7 +21,7 @@ public:
     /// `slots` holds G and the right-hand side by columns of width + 2: the diagonal, the `width`
     /// entries below it, and the right-hand side's element.
     band_solver(int size, int width, cvec* slots)
-        : d_band(slots), d_scratch(2 * width + 2), d_loading(size), d_variance(size)
+        : d_band(slots), d_scratch(width + 1), d_loading(size), d_variance(size)
     {
         reshape(size, width);
     }
@@ -86,6 +86,10 @@ private:
     cvec* column(int j) const { return d_band + static_cast<size_t>(j) * d_pitch; }
     int reach(int j) const { return std::min(d_width, d_size - 1 - j); }
 
+    /// Columns that are taken out of the rest of a wide band together: the rest then passes through
+    /// the first-level cache a quarter as often. Their factors take 8 of AVX2's 16 registers.
+    static constexpr int panel = 4;
+
     /// Short channels get loops of fixed length, which the compiler unrolls into registers.
     template <pass Pass>
     void sweep()
@@ -103,48 +107,134 @@ private:
     }
 
     template <pass Pass, int Width>
-    void sweep()
+    HWY_NOINLINE void sweep()
     {
-        cvec registers[2 * Width + 2];
-        for (int count = 0; count < d_size; ++count) {
-            const int j = Pass == pass::eliminate ? count : d_size - 1 - count;
-            if (Width > 0 && reach(j) == Width)
-                step<Pass>(j, Width, Width + 2, registers);
-            else
-                step<Pass>(j, reach(j), d_pitch, d_scratch.data());
-        }
-    }
-
-    template <pass Pass>
-    HWY_INLINE void step(int j, int reach, int pitch, cvec* scratch)
-    {
-        if constexpr (Pass == pass::eliminate)
-            eliminate(column(j), d_loading[j], reach, pitch, scratch);
+        if constexpr (Pass != pass::eliminate)
+            go_back<Pass == pass::invert, Width>();
+        else if constexpr (Width > 0)
+            eliminate_narrow<Width>();
         else
-            substitute(column(j), reach, pitch);
-        if constexpr (Pass == pass::invert)
-            d_variance[j] = invert(column(j), d_loading[j], reach, pitch, scratch);
+            eliminate_wide();
     }
 
-    /// Turns a column into L's, and updates those after it.
-    HWY_INLINE static void eliminate(cvec* col, rvec loading, int reach, int pitch,
-                                     cvec* HWY_RESTRICT l)
+    /// Each column in turn takes what is due from all those before it.
+    template <int Width>
+    HWY_INLINE void eliminate_narrow()
+    {
+        constexpr int pitch = Width + 2;
+        const int size = d_size;
+        const rvec* loading = d_loading.data();
+        cvec* col = d_band;
+        for (int j = 0; j < size; ++j, col += pitch)
+            if (j >= Width && j + Width < size) {
+                take_out<Width>(col - Width * pitch, loading + j - Width, Width, Width, 2 * Width);
+                scale(col, loading[j], Width, pitch);
+            } else {
+                eliminate_one(std::max(0, j - Width), j);
+            }
+    }
+
+    HWY_INLINE void eliminate_wide()
+    {
+        const int size = d_size, width = d_width;
+        int j = 0;
+        for (; width >= panel && j + panel <= size; j += panel) {
+            cvec* first = column(j);
+            const rvec* loading = &d_loading[j];
+            const int last = std::min(width + panel - 1, size - 1 - j);
+            scale(first, loading[0], reach(j), d_pitch);
+            take_out<1>(first, loading, 1, width, last);
+            scale(column(j + 1), loading[1], reach(j + 1), d_pitch);
+            take_out<2>(first, loading, 2, width, last);
+            scale(column(j + 2), loading[2], reach(j + 2), d_pitch);
+            take_out<3>(first, loading, 3, width, last);
+            scale(column(j + 3), loading[3], reach(j + 3), d_pitch);
+            int k = panel;
+            for (; k <= std::min(width, last); ++k)
+                take_out<panel>(first, loading, k, width, last);
+            for (; k <= last; ++k)
+                for (int p = k - width; p < panel; ++p)
+                    take_out<1>(column(j + p), loading + p, k - p, width, last - p);
+        }
+        for (const int first = j; j < size; ++j)
+            eliminate_one(std::max(first, j - width), j);
+    }
+
+    /// Finishes column j, which still lacks the updates from columns `first` to j - 1.
+    HWY_NOINLINE void eliminate_one(int first, int j)
+    {
+        for (int p = first; p < j; ++p)
+            take_out<1>(column(p), &d_loading[p], j - p, d_width, d_size - 1 - p);
+        scale(column(j), d_loading[j], reach(j), d_pitch);
+    }
+
+    /// Subtracts L D L^H of `Count` finished columns from the one k places after the first of them.
+    /// k is at most `width`. Rows count from the first's diagonal, and none is beyond `last`.
+    template <int Count>
+    HWY_INLINE static void take_out(cvec* first, const rvec* loading, int k, int width, int last)
+    {
+        const std::ptrdiff_t pitch = width + 2;
+        cvec* target = first + k * (pitch - 1); // indexed by row, as is l(p)
+        const auto l = [&](int p) { return first + p * (pitch - 1); };
+        cvec g[Count], rhs = target[k + pitch - 1];
+        rvec diagonal = target[k].re;
+#pragma GCC unroll 8
+        for (int p = 0; p < Count; ++p) {
+            const cvec factor = held(l(p)[k]);
+            g[p] = factor * (l(p)[p].re + loading[p]);
+            diagonal = sub_dot(diagonal, g[p], factor);
+            rhs = sub_product(rhs, g[p], held(l(p)[p + pitch - 1]));
+        }
+        target[k].re = diagonal;
+        put(rhs, target[k + pitch - 1]);
+
+        const auto update = [&](std::ptrdiff_t row, int from) HWY_ATTR
+            __attribute__((always_inline)) {
+                cvec sum = target[row];
+#pragma GCC unroll 8
+                for (int p = from; p < Count; ++p)
+                    sum = sub_conj_product(sum, g[p], held(l(p)[row]));
+                put(sum, target[row]);
+            };
+        for (int row = k + 1, end = std::min(width, last); row <= end; ++row)
+            update(row, 0);
+#pragma GCC unroll 8
+        for (int p = 1; p < Count; ++p) // the later columns reach further down
+            if (width + p <= last)
+                update(width + p, p);
+    }
+
+    /// Turns a column that has had all its updates into L's.
+    HWY_INLINE static void scale(cvec* col, rvec loading, int reach, int pitch)
     {
         const rvec signal = hn::ZeroIfNegative(col[0].re);
         const rvec inverse = splat(1.f) / (signal + loading);
-        const cvec b = col[pitch - 1];
-        col[0] = {signal, inverse};
-        col[pitch - 1] = b * inverse;
+        put({signal, inverse}, col[0]);
         for (int i = 1; i <= reach; ++i)
-            l[i] = col[i] * inverse;
-        for (int k = 1; k <= reach; ++k) {
-            cvec* later = col + k * pitch;
-            const cvec g = col[k];
-            col[k] = l[k];
-            later[0].re = sub_dot(later[0].re, g, l[k]);
-            later[pitch - 1] = sub_product(later[pitch - 1], l[k], b);
-            for (int i = k + 1; i <= reach; ++i)
-                later[i - k] = sub_conj_product(later[i - k], g, l[i]);
+            put(col[i] * inverse, col[i]);
+        put(col[pitch - 1] * inverse, col[pitch - 1]);
+    }
+
+    template <bool Invert, int Width>
+    HWY_INLINE void go_back()
+    {
+        const int size = d_size, width = d_width, pitch = Width ? Width + 2 : d_pitch;
+        const rvec* loading = d_loading.data();
+        rvec* variance = d_variance.data();
+        cvec *band = d_band, *z = d_scratch.data();
+        for (int j = size - 1; j >= 0; --j) {
+            cvec* col = band + static_cast<size_t>(j) * pitch;
+            const int reach = std::min(width, size - 1 - j);
+            if (Width > 0 && reach == Width) {
+                if constexpr (Invert && Width > 0)
+                    variance[j] = invert_narrow<Width>(col, loading[j]);
+                else
+                    substitute(col, Width, pitch);
+            } else if constexpr (Invert) {
+                variance[j] = invert_wide(col, loading[j], reach, pitch, z);
+            } else {
+                substitute(col, reach, pitch);
+            }
         }
     }
 
@@ -153,30 +243,93 @@ private:
         cvec z = col[pitch - 1];
         for (int k = reach; k > 0; --k)
             z = sub_conj_product(z, col[k], col[k * pitch + pitch - 1]);
-        col[pitch - 1] = z;
+        put(z, col[pitch - 1]);
     }
 
-    /// Turns L's column l into Z's: below the diagonal -Z l, and on it 1 / D + l^H Z l.
-    HWY_INLINE static rvec invert(cvec* col, rvec loading, int reach, int pitch,
-                                  cvec* HWY_RESTRICT z)
+    /// Substitutes, and turns L's column l into Z's: below the diagonal -Z l, and on it
+    /// 1 / D + l^H Z l. Returns the variance.
+    template <int Width>
+    HWY_INLINE static rvec invert_narrow(cvec* col, rvec loading)
     {
-        for (int i = 1; i <= reach; ++i)
-            z[i] = zeros();
-        for (int k = reach; k > 0; --k) {
-            const cvec* later = col + k * pitch;
-            const cvec l = col[k];
-            cvec sum = l * hn::Neg(later[0].re);
-            for (int i = reach; i > k; --i) {
-                z[i] = sub_product(z[i], later[i - k], l);
-                sum = sub_conj_product(sum, later[i - k], col[i]);
-            }
-            z[k] = sum;
+        constexpr int pitch = Width + 2;
+        cvec l[Width + 1], solution = col[pitch - 1];
+#pragma GCC unroll 8
+        for (int k = Width; k > 0; --k) {
+            l[k] = held(col[k]);
+            solution = sub_conj_product(solution, l[k], held(col[k * pitch + pitch - 1]));
         }
+        put(solution, col[pitch - 1]);
         rvec coupling = splat(0.f);
-        for (int i = reach; i > 0; --i) {
-            coupling = sub_dot(coupling, col[i], z[i]);
-            col[i] = z[i];
+#pragma GCC unroll 8
+        for (int i = Width; i > 0; --i) {
+            cvec z = zeros();
+#pragma GCC unroll 8
+            for (int k = Width; k > 0; --k)
+                if (k > i)
+                    z = sub_conj_product(z, held(col[i * pitch + k - i]), l[k]);
+                else if (k < i)
+                    z = sub_product(z, held(col[k * pitch + i - k]), l[k]);
+                else
+                    z = sub_scaled(z, l[k], col[k * pitch].re);
+            coupling = sub_dot(coupling, l[i], z);
+            put(z, col[i]);
         }
+        return finish_column(col, loading, coupling);
+    }
+
+    /// The same for any width. Z is read once, two columns at a time, each entry serving for its
+    /// mirror image too.
+    HWY_INLINE static rvec invert_wide(cvec* col, rvec loading, int reach, std::ptrdiff_t pitch,
+                                       cvec* HWY_RESTRICT z)
+    {
+        cvec solution = col[pitch - 1];
+        int k = reach;
+        if (k % 2) {
+            const cvec* later = col + k * pitch;
+            put(sub_scaled(zeros(), col[k], later[0].re), z[k]);
+            solution = sub_conj_product(solution, col[k], later[pitch - 1]);
+            --k;
+        }
+        for (; k > 0; k -= 2) {
+            const cvec *left = col + (k - 1) * (pitch - 1),
+                       *right = col + k * (pitch - 1); // by row
+            const cvec l_left = held(col[k - 1]), l_right = held(col[k]);
+            solution = sub_conj_product(solution, l_right, right[k + pitch - 1]);
+            solution = sub_conj_product(solution, l_left, left[k + pitch - 2]);
+            cvec sum_left =
+                sub_conj_product(sub_scaled(zeros(), l_left, left[k - 1].re), left[k], l_right);
+            cvec sum_right =
+                sub_product(sub_scaled(zeros(), l_right, right[k].re), left[k], l_left);
+            for (std::ptrdiff_t i = reach; i > k; --i) {
+                const cvec l = held(col[i]);
+                cvec entry = held(left[i]), sum = sub_product(z[i], entry, l_left);
+                sum_left = sub_conj_product(sum_left, entry, l);
+                entry = held(right[i]);
+                put(sub_product(sum, entry, l_right), z[i]);
+                sum_right = sub_conj_product(sum_right, entry, l);
+            }
+            put(sum_left, z[k - 1]);
+            put(sum_right, z[k]);
+        }
+        put(solution, col[pitch - 1]);
+        cvec coupling = zeros(); // two sums, of the real and of the imaginary parts' products
+        for (int i = reach; i > 0; --i) {
+            coupling = {hn::NegMulAdd(col[i].re, z[i].re, coupling.re),
+                        hn::NegMulAdd(col[i].im, z[i].im, coupling.im)};
+            put(z[i], col[i]);
+        }
+        return finish_column(col, loading, coupling.re + coupling.im);
+    }
+
+    /// sum - a b
+    HWY_INLINE static cvec sub_scaled(cvec sum, cvec a, rvec b)
+    {
+        return {hn::NegMulAdd(a.re, b, sum.re), hn::NegMulAdd(a.im, b, sum.im)};
+    }
+
+    /// From l^H Z l, writes Z's diagonal entry and returns the variance.
+    HWY_INLINE static rvec finish_column(cvec* col, rvec loading, rvec coupling)
+    {
         const rvec signal = col[0].re, inverse = col[0].im;
         col[0].re = inverse + coupling;
         // 1 - e, in a form that does not cancel when the noise is far above the signal.

@@ -43,7 +43,8 @@ private:
             for (size_t j = 0; pass > 0 && j < d_size; ++j)
                 update_prior(d_extrinsic[j], d_priors.given() ? &d_priors.values()[j] : nullptr,
                              d_prior[j]);
-            subtract_means(d_layout, d_prior.data(), d_band.data(), d_work.data());
+            std::copy(d_band.begin(), d_band.end(), d_work.begin());
+            subtract_means(d_layout, d_prior.data(), d_work.data());
             if (pass == 0)
                 noise = d_solver.usable_noise(noise);
             for (size_t j = 0; j < d_size; ++j)

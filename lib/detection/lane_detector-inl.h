@@ -36,9 +36,9 @@ public:
 protected:
     lane_detector(const waveform& shape, const detector_config& config)
         : d_layout(shape, config.num_taps, config.users), d_size(d_layout.size),
-          d_band(d_layout.slot_count()), d_estimate(d_size), d_variance(d_size),
-          d_precoder(d_layout), d_priors(d_layout), d_builder(d_layout, config),
-          d_spare_variance(lanes * d_size)
+          d_band(d_layout.slot_count()), d_estimate(round_up(d_size, lanes)),
+          d_variance(d_estimate.size()), d_precoder(d_layout), d_priors(d_layout),
+          d_builder(d_layout, config), d_spare_variance(lanes * d_size)
     {
     }
 
@@ -82,24 +82,27 @@ protected:
     lane_priors d_priors;
 
 private:
-    void unpack(size_t count, cfloat* x, float* v) const
+    HWY_NOINLINE void unpack(size_t count, cfloat* x, float* v) const
     {
-        for (size_t m = 0; m < d_size; m += lanes) {
-            rvec re[lanes], im[lanes], variance[lanes];
-            for (size_t i = 0; i < lanes; ++i) {
-                const size_t source = std::min(m + i, d_size - 1);
-                re[i] = d_estimate[source].re;
-                im[i] = d_estimate[source].im;
-                variance[i] = d_variance[source];
-            }
-            transpose(re);
-            transpose(im);
-            transpose(variance);
-            for (size_t lane = 0; lane < count; ++lane) {
-                store(cvec{re[lane], im[lane]}, x + lane * d_size + m, d_size - m);
-                store(variance[lane], v + lane * d_size + m, d_size - m);
-            }
-        }
+        const size_t size = d_size;
+        for (size_t m = 0; m < size; m += lanes)
+            if (count == lanes && m + lanes <= size) // with constants, the loops unroll
+                unpack_square(m, lanes, lanes, x + m, v + m);
+            else
+                unpack_square(m, count, size - m, x + m, v + m);
+    }
+
+    HWY_INLINE void unpack_square(size_t m, size_t rows, size_t length, cfloat* x, float* v) const
+    {
+        const size_t size = d_size;
+        rvec re[lanes], im[lanes];
+        load_transposed(d_estimate[m].re, sizeof(cvec), re);
+        load_transposed(d_estimate[m].im, sizeof(cvec), im);
+        for (size_t row = 0; row < rows; ++row)
+            store(cvec{re[row], im[row]}, x + row * size, length);
+        load_transposed(d_variance[m], sizeof(rvec), re);
+        for (size_t row = 0; row < rows; ++row)
+            store(re[row], v + row * size, length);
     }
 
     band_builder d_builder;

@@ -8,8 +8,8 @@
 #endif
 
 #include "detection/joint_precoder.h"
+#include "detection/moves-inl.h"
 #include "detection/symbol_batch.h"
-#include "simd/complex-inl.h"
 
 #include <numeric>
 
@@ -37,25 +37,22 @@ HWY_INLINE rvec evidence_of(const gaussian& prior)
     return hn::ZeroIfNegative(splat(1.f) / prior.variance - splat(1.f));
 }
 
-/// Copies the band `from` into `to`, which may be the same, with A^H r - A^H A mean for A^H r. The
-/// solution is then the step from the mean, which stays accurate when the prior is all but certain.
-inline void subtract_means(const band_layout& layout, const gaussian* priors, const cvec* from,
-                           cvec* to)
+/// Turns A^H r into A^H r - A^H A mean. The solution is then the step from the mean, which stays
+/// accurate when the prior is all but certain.
+inline void subtract_means(const band_layout& layout, const gaussian* priors, cvec* band)
 {
     const int size = layout.size, width = layout.width;
+    const std::ptrdiff_t pitch = layout.pitch;
     for (int j = size - 1; j >= 0; --j) {
-        const cvec* column = from + layout.slot(j, j);
-        cvec* copy = to + layout.slot(j, j);
+        cvec *column = band + j * pitch, *rhs = column + width + 1;
         const cvec mean = priors[j].mean;
-        cvec residual = add_product(column[width + 1], mean, hn::Neg(column[0].re));
-        copy[0] = column[0];
-        for (int i = std::min(width, size - 1 - j); i > 0; --i) {
-            copy[i] = column[i];
-            residual = sub_conj_product(residual, column[i], priors[j + i].mean);
-            cvec& later = to[layout.rhs_slot(j + i)];
-            later = sub_product(later, column[i], mean);
+        cvec residual = add_product(*rhs, mean, hn::Neg(column[0].re));
+        for (std::ptrdiff_t i = std::min(width, size - 1 - j); i > 0; --i) {
+            const cvec entry = held(column[i]);
+            residual = residual - add_conj_product(zeros(), entry, held(priors[j + i].mean));
+            put(sub_product(rhs[i * pitch], entry, mean), rhs[i * pitch]);
         }
-        copy[width + 1] = residual;
+        put(residual, *rhs);
     }
 }
 
@@ -71,31 +68,25 @@ public:
         d_means = in.prior_mean ? in.prior_mean + first * size : nullptr;
         if (!given())
             return;
-        d_precoded.assign(d_means, d_means + total);
-        precoder.apply(d_precoded.data(), total);
-        d_variances.assign(in.prior_variance + first * size,
-                           in.prior_variance + first * size + total);
-        for (auto row = d_variances.begin(); !precoder.identity() && row < d_variances.end();
-             row += d_layout.dft_len)
-            std::fill_n(
-                row, d_layout.dft_len,
-                std::max(std::accumulate(row, row + d_layout.dft_len, 0.f) / d_layout.dft_len,
-                         least_precoded_prior_variance));
-        for (float& variance : d_variances)
-            variance = std::max(variance, least_prior_variance);
-
-        d_values.resize(size);
-        for (size_t i = 0; i < size; ++i) {
-            cfloat means[lanes];
-            float variances[lanes];
-            for (size_t lane = 0; lane < lanes; ++lane) {
-                const size_t at = std::min(lane, count - 1) * size + i;
-                means[lane] = d_precoded[at];
-                variances[lane] = d_variances[at];
-            }
-            d_values[d_layout.position(i)] = {HWY_NAMESPACE::load(means),
-                                              HWY_NAMESPACE::load(variances)};
+        const float* variances = in.prior_variance + first * size;
+        const cfloat* means = d_means;
+        d_variances.resize(lanes * size + lanes, 1);
+        if (precoder.identity()) {
+            for (size_t i = 0; i < total; i += lanes)
+                store(at_least_known(HWY_NAMESPACE::load(variances + i, total - i)),
+                      &d_variances[i]);
+        } else {
+            const int length = d_layout.dft_len;
+            for (size_t i = 0; i < total; i += length)
+                std::fill_n(
+                    &d_variances[i], length,
+                    std::max(std::accumulate(variances + i, variances + i + length, 0.f) / length,
+                             least_precoded_prior_variance));
+            d_precoded.assign(means, means + total);
+            precoder.apply(d_precoded.data(), total);
+            means = d_precoded.data();
         }
+        to_lanes(means, count);
     }
 
     bool given() const { return d_means; }
@@ -115,7 +106,7 @@ public:
             const rvec known = hn::IfThenElseZero(is_known(d_values[j]), splat(1.f));
             d_known[j] = {d_values[j].mean * known, splat(1.f) - known};
         }
-        subtract_means(d_layout, d_known.data(), band, band);
+        subtract_means(d_layout, d_known.data(), band);
         for (int j = 0; j < size; ++j) {
             cvec* column = band + d_layout.slot(j, j);
             const rvec unknown = d_known[j].variance, weight = noise * unknown;
@@ -128,6 +119,34 @@ public:
     }
 
 private:
+    HWY_INLINE static rvec at_least_known(rvec variance)
+    {
+        const rvec least = splat(least_prior_variance);
+        return hn::IfThenElse(variance < least, least, variance); // NaN stays
+    }
+
+    /// Lanes past `count` hold leftovers, as the band's do.
+    void to_lanes(const cfloat* means, size_t count)
+    {
+        const size_t size = d_layout.size;
+        d_values.resize(size);
+        for (size_t i = 0; i < size; i += lanes) {
+            float parts[2 * lanes * lanes] = {};
+            for (size_t lane = 0; lane < count; ++lane)
+                store(HWY_NAMESPACE::load(means + lane * size + i, size - i),
+                      split_ptr{parts, parts + lanes} + 2 * lanes * lane);
+            rvec re[lanes], im[lanes], variance[lanes];
+            load_transposed(parts, 2 * lanes, re);
+            load_transposed(parts + lanes, 2 * lanes, im);
+            load_transposed(&d_variances[i], size, variance);
+            for (size_t k = 0; k < std::min(lanes, size - i); ++k) {
+                gaussian& value = d_values[d_layout.position(i + k)];
+                put({re[k], im[k]}, value.mean);
+                value.variance = variance[k];
+            }
+        }
+    }
+
     const band_layout& d_layout;
     const cfloat* d_means = nullptr;
     std::vector<cfloat> d_precoded;

@@ -29,22 +29,20 @@ private:
         want_variance |= d_unbiased;
         noise = d_solver.usable_noise(noise);
         if (d_priors.given())
-            subtract_means(d_layout, d_priors.values(), d_band.data(), d_band.data());
+            subtract_means(d_layout, d_priors.values(), d_band.data());
         for (size_t j = 0; j < d_size; ++j)
             d_solver.loading(j) = d_priors.given() ? noise / d_priors.values()[j].variance : noise;
         d_solver.factorise();
         const bool from_diagonal = want_variance && d_precoder.identity();
         from_diagonal ? d_solver.solve_with_variances() : d_solver.solve();
 
-        size_t i = 0;
-        for (size_t user = 0; user < d_layout.users.size(); ++user)
-            for (int m = 0; m < d_layout.dft_len; ++m, ++i) {
-                const int j = d_layout.position(m, user);
-                d_estimate[i] = d_solver.solution(j);
-                d_variance[i] = from_diagonal   ? d_solver.variance(j)
-                                : want_variance ? variance_behind_precoder(i, d_solver.loading(j))
-                                                : splat(0.f);
-            }
+        for (size_t i = 0, size = d_size; i < size; ++i) {
+            const int j = d_layout.position(i);
+            put(d_solver.solution(j), d_estimate[i]);
+            d_variance[i] = from_diagonal ? d_solver.variance(j) : splat(0.f);
+        }
+        for (size_t i = 0; want_variance && !from_diagonal && i < d_size; ++i)
+            d_variance[i] = variance_behind_precoder(i, d_solver.loading(d_layout.position(i)));
     }
 
     rvec variance_behind_precoder(size_t i, rvec loading)
