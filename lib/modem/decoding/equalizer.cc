@@ -2,6 +2,7 @@
 #include "modem/decoding/equalizer.h"
 
 #include "detection/detector.h"
+#include "modem/decoding/guarded_equalizer.h"
 #include "simd/planes.h"
 #include "support/cache.h"
 #include "support/limits.h"
@@ -11,8 +12,6 @@
 
 #include <volk/volk.h>
 
-#include <numeric>
-
 namespace gr::chirpdft
 {
 namespace
@@ -20,16 +19,8 @@ namespace
 
 constexpr int batch_size = max_lanes;
 
-/// Leaving out this much, against the noise on a data symbol, costs 0.04 dB at each end.
-constexpr float negligible_beside_noise = 0.01f;
-
 /// Each length of channel, for a few waveforms.
 constexpr size_t kept_detectors = 48;
-
-float disturbance(const branch& antenna)
-{
-    return antenna.channel->noise_var() + antenna.channel->error_var() + 1e-30f;
-}
 
 class detector_equalizer final : public equalizer
 {
@@ -47,7 +38,11 @@ public:
         for (int done = 0; done < part.symbols; done += batch_size) {
             const int first = part.first_symbol + done,
                       run = std::min(batch_size, part.symbols - done);
-            const span taps = choose_taps(plan, antennas, first, run, negligible, part.shape.sf);
+            const tap_span taps =
+                choose_taps(plan, antennas, first, run, negligible, part.shape.sf);
+            if (d_name == "lmmse" &&
+                d_guarded.equalize(plan, part, antennas, first, run, taps, priors, estimates))
+                continue;
             load(plan, antennas, first, run, taps, part.shape.sf);
 
             // The detectors' chips have power 1 / SF, and ours 1; load() has scaled the samples.
@@ -72,11 +67,6 @@ public:
     }
 
 private:
-    struct span {
-        int first, count;
-        float noise_var; ///< at the first antenna, with the taps left out
-    };
-
     struct key {
         symbol_shape shape;
         int modulation, taps;
@@ -89,35 +79,10 @@ private:
         }
     };
 
-    span choose_taps(const frame& plan, const std::vector<branch>& antennas, int first, int count,
-                     float negligible, int sf) const
-    {
-        const int taps = antennas[0].channel->taps();
-        const float noise_var = disturbance(antennas[0]);
-        float power[max_equalizer_taps] = {};
-        for (const branch& antenna : antennas)
-            for (int symbol = first; symbol < first + count; ++symbol) {
-                cfloat gains[max_equalizer_taps];
-                antenna.channel->gains_at(plan.symbol_middle(symbol), gains);
-                const float weight = noise_var / disturbance(antenna) / (count * antennas.size());
-                for (int l = 0; l < taps; ++l)
-                    power[l] += std::norm(gains[l]) * weight;
-            }
-        const float allowance = std::max(negligible * std::accumulate(power, power + taps, 0.f),
-                                         negligible_beside_noise * noise_var / sf);
-        int low = 0, high = taps - 1;
-        float before = 0, after = 0;
-        while (low < high && before + power[low] <= allowance)
-            before += power[low++];
-        while (low < high && after + power[high] <= allowance)
-            after += power[high--];
-        return {low, high - low + 1, noise_var + before + after};
-    }
-
     /// A symbol is cyclic, so rotating it by taps.first chips makes that tap the first. Each
     /// antenna is scaled to the first one's noise.
     void load(const frame& plan, const std::vector<branch>& antennas, int first, int count,
-              const span& taps, int sf)
+              const tap_span& taps, int sf)
     {
         const int length = plan.sizes().fft_len(), shift = taps.first;
         d_samples.resize(std::max(d_samples.size(), count * antennas.size() * length));
@@ -132,7 +97,7 @@ private:
                     antenna.channel->write_tap(shift + l, body + shift, length - shift, row);
                     antenna.channel->write_tap(shift + l, body, shift, row + length - shift);
                 }
-                const float level = std::sqrt(disturbance(antennas[0]) / disturbance(antenna));
+                const float level = std::sqrt(antennas[0].disturbance() / antenna.disturbance());
                 scale(samples, length, level / std::sqrt(static_cast<float>(sf)));
                 scale(gains, length * taps.count, level);
                 if (antenna.extra_noise)
@@ -143,12 +108,12 @@ private:
     }
 
     /// Scales each chip and its taps so that its noise is the antenna's usual.
-    void weigh(const branch& antenna, int body, int length, const span& taps, cfloat* samples,
+    void weigh(const branch& antenna, int body, int length, const tap_span& taps, cfloat* samples,
                cfloat* gains)
     {
         d_weights.resize(length);
         copy_cyclic(antenna.extra_noise + body, length, taps.first, length, d_weights.data());
-        const float usual = disturbance(antenna);
+        const float usual = antenna.disturbance();
         for (float& weight : d_weights)
             weight = std::sqrt(usual / (usual + weight));
         volk_32fc_32f_multiply_32fc(samples, samples, d_weights.data(), length);
@@ -181,6 +146,7 @@ private:
     }
 
     const std::string d_name;
+    guarded_equalizer d_guarded;
     cache<key, detector> d_detectors;
     std::vector<cfloat> d_samples, d_taps;
     std::vector<float> d_weights;

@@ -13,6 +13,11 @@ struct branch {
     const channel_estimate* channel;
     /// What neighbours add to each chip's noise; null for nothing.
     const float* extra_noise = nullptr;
+    /// The chips that the pilots and the priors' means would send; null if they are not at hand.
+    const cfloat* sent = nullptr;
+
+    /// All that an equaliser takes for white noise.
+    float disturbance() const { return channel->noise_var() + channel->error_var() + 1e-30f; }
 };
 
 /// The stage that finds a section's data symbols, soft in and soft out.

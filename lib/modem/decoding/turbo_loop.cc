@@ -43,6 +43,8 @@ turbo_loop::turbo_loop(receiver_stages stages) : d_stages(std::move(stages)) {}
 
 bool turbo_loop::decode(int passes, byte_vector& message, const std::function<bool()>& is_good)
 {
+    for (branch& antenna : d_antennas)
+        antenna.sent = d_reference.chips().mean();
     for (int pass = 0;; ++pass) {
         estimate_channel(pass);
         if (pass > 0)

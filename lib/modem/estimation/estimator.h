@@ -19,8 +19,11 @@ public:
     /// Writes h[tap](n) for `count` chips from `first` on.
     virtual void write_tap(int tap, int first, int count, cfloat* out) const = 0;
 
-    /// Writes every tap's gain at one chip.
+    /// Writes every tap's gain at one chip. It may leave out a phase that is common to them.
     virtual void gains_at(int chip, cfloat* out) const = 0;
+
+    /// Takes that phase out of `chips`, which start at chip `first`.
+    virtual void remove_common_phase(int /*first*/, int /*count*/, cfloat* /*chips*/) const {}
 
     /// Subtracts the sum over l of h[l](n) sent[n - l] from `residual`, which starts at chip
     /// `first`.

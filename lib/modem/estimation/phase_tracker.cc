@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/estimation/phase_tracker.h"
 
+#include "simd/levels.h"
+
 #include <volk/volk.h>
 
 #include <numeric>
@@ -144,6 +146,19 @@ void phase_tracker::write_tap(int tap, int first, int count, cfloat* out) const
 {
     d_estimate->write_tap(tap, first, count, out);
     volk_32fc_x2_multiply_32fc(out, out, d_phasors.data() + (first - d_first), count);
+}
+
+void phase_tracker::remove_common_phase(int first, int count, cfloat* chips) const
+{
+    volk_32fc_x2_multiply_conjugate_32fc(chips, chips, d_phasors.data() + (first - d_first), count);
+}
+
+void phase_tracker::subtract(const cfloat* sent, int first, int count, cfloat* residual) const
+{
+    assign_zeros(d_signal, count);
+    d_estimate->subtract(sent, first, count, d_signal.data());
+    for (int n = 0; n < count; ++n)
+        residual[n] += d_signal[n] * d_phasors[first - d_first + n];
 }
 
 /// The taps have taken up the phase's movement within their band. A random walk with steps of

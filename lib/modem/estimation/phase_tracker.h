@@ -35,6 +35,8 @@ private:
     void write_tap(int tap, int first, int count, cfloat* out) const override;
     /// Without p, so that it shows how the channel itself moves.
     void gains_at(int chip, cfloat* out) const override { d_estimate->gains_at(chip, out); }
+    void remove_common_phase(int first, int count, cfloat* chips) const override;
+    void subtract(const cfloat* sent, int first, int count, cfloat* residual) const override;
     float noise_var() const override { return d_estimate->noise_var(); }
     float error_var() const override { return d_estimate->error_var() + d_phase_error_var; }
     float unexplained_near(int chip) const override { return d_estimate->unexplained_near(chip); }
@@ -44,7 +46,8 @@ private:
     float d_phase_error_var = 0;
     int d_first = 0, d_count = 0;
     std::vector<cfloat> d_phasors, d_derotated; ///< by chip, from d_first
-    std::vector<float> d_phases, d_variances;   ///< by block of chips
+    mutable std::vector<cfloat> d_signal;
+    std::vector<float> d_phases, d_variances; ///< by block of chips
 };
 
 } // namespace gr::chirpdft
