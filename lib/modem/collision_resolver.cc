@@ -119,6 +119,14 @@ collision_resolver::flight* collision_resolver::most_promising()
     return best;
 }
 
+/// Whether it overlaps a burst that has yet to be decoded.
+bool collision_resolver::is_in_the_way(const flight& one) const
+{
+    return std::any_of(d_flights.begin(), d_flights.end(), [&](const flight& other) {
+        return other.overlaps_with(one) && !other.good;
+    });
+}
+
 bool collision_resolver::shares_preamble(const flight& one) const
 {
     const int near = 2 * d_sizes.taps() * d_sizes.samples_per_chip();
@@ -159,10 +167,7 @@ bool collision_resolver::attempt(flight& one, bool with_details, bool hurried)
     const bool was_good = one.good;
     bool is_news = true;
     if (!was_good) {
-        const bool crowd =
-            std::any_of(d_flights.begin(), d_flights.end(), [&](const flight& other) {
-                return other.overlaps_with(one) && !other.good;
-            });
+        const bool crowd = is_in_the_way(one);
         const bool last = one.attempts + 1 == most_attempts;
         const int passes = hurried          ? backlog::hurried_passes
                            : crowd && !last ? passes_in_a_crowd
@@ -188,8 +193,8 @@ bool collision_resolver::attempt(flight& one, bool with_details, bool hurried)
 void collision_resolver::after_cancelling(flight& one, bool refined)
 {
     for (flight& other : d_flights) {
-        const bool is_rough =
-            one.good && other.cancelled.error_var > worth_refining * one.cancelled.error_var;
+        const bool is_rough = one.good && is_in_the_way(other) &&
+                              other.cancelled.error_var > worth_refining * one.cancelled.error_var;
         other.stale |=
             other.arrived && other.overlaps_with(one) && (!other.good || (is_rough && !refined));
     }
@@ -198,6 +203,7 @@ void collision_resolver::after_cancelling(flight& one, bool refined)
 
     header_finder& headers = d_finder.headers;
     const int lead = d_sizes.preamble_len() * d_sizes.samples_per_chip();
+    headers.note_cancelled(one.seen);
     headers.resume_at(std::min(headers.position(), one.first - lead));
     if (one.seen.info.header.version > 1)
         while (const auto seen = headers.companion(d_finder.buffer, one.seen))

@@ -56,6 +56,7 @@ private:
     flight* most_promising();
     bool give_up(flight& one, backlog::level pressure);
     bool attempt(flight& one, bool with_details, bool hurried);
+    bool is_in_the_way(const flight& one) const;
     bool shares_preamble(const flight& one) const;
     void after_cancelling(flight& one, bool refined);
     std::int64_t next_event() const;

@@ -97,21 +97,41 @@ std::optional<sighting> header_finder::next(const sample_buffer& buffer)
     return found;
 }
 
-unsigned header_finder::formats_known_at(double preamble) const
+bool header_finder::starts_at(const known_burst& known, double preamble) const
 {
     // A frequency offset moves the search's peak.
     const double near = (d_sizes.taps() + chirp_pair::frequency_range * d_sizes.fft_len()) *
                         d_sizes.samples_per_chip();
+    for (double at = known.first_preamble; d_crowded && at < known.origin; at += known.copy_len)
+        if (std::abs(at - preamble) < near)
+            return true;
+    return false;
+}
+
+unsigned header_finder::formats_known_at(double preamble) const
+{
     unsigned formats = 0;
     for (const known_burst& each : d_memory.known)
-        for (double at = each.first_preamble; d_crowded && at < each.origin; at += each.copy_len)
-            formats |= std::abs(at - preamble) < near ? format_bit(each.header) : 0;
+        formats |= starts_at(each, preamble) ? format_bit(each.header) : 0;
     return formats;
+}
+
+void header_finder::note_cancelled(const sighting& known)
+{
+    const int near = d_sizes.fft_len() * d_sizes.samples_per_chip();
+    for (known_burst& each : d_memory.known)
+        each.cancelled |= format_bit(each.header) == format_bit(known.info.header) &&
+                          std::abs(each.origin - known.origin) < near;
 }
 
 /// Whether there is a preamble whose header is worth trying. It sets d_guesses.
 bool header_finder::confirm(const sample_buffer& buffer, std::int64_t chip)
 {
+    const double preamble = 1.0 * (chip - d_sizes.cp_len()) * d_sizes.samples_per_chip();
+    if (std::any_of(d_memory.known.begin(), d_memory.known.end(), [&](const known_burst& each) {
+            return !each.cancelled && starts_at(each, preamble);
+        }))
+        return false;
     const float margin = d_sync.confirm(buffer, chip);
     if (margin == 0)
         return false;
@@ -122,8 +142,7 @@ bool header_finder::confirm(const sample_buffer& buffer, std::int64_t chip)
         d_memory.attempts = std::min(d_memory.attempts, most_attempts);
         d_memory.farthest = chip;
     }
-    const bool is_new =
-        !formats_known_at(1.0 * (chip - d_sizes.cp_len()) * d_sizes.samples_per_chip());
+    const bool is_new = !formats_known_at(preamble);
     counts().detected += is_new;
     // Under another burst it will be tried again, once that is cancelled.
     const bool covered =

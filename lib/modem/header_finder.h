@@ -34,6 +34,7 @@ public:
         frame_header header;
         double origin, first_preamble, end;
         int copy_len;
+        bool cancelled = false;
     };
 
     /// What it carries from one preamble to the next.
@@ -50,6 +51,9 @@ public:
 
     /// The next one; nothing if more samples are needed.
     std::optional<sighting> next(const sample_buffer& buffer);
+
+    /// Until this is said of a burst, the search does not stop at its preamble again.
+    void note_cancelled(const sighting& known);
 
     /// A burst of a further user that starts with `known`, and so shares its preamble.
     std::optional<sighting> companion(const sample_buffer& buffer, const sighting& known);
@@ -75,6 +79,7 @@ private:
     bool acquire(const sample_buffer& buffer, std::optional<sighting>& found);
     std::optional<frame_header> try_header(header_decoder& format, int guess, sighting& seen);
     std::optional<sighting> place(sighting seen, frame_header header);
+    bool starts_at(const known_burst& known, double preamble) const;
     unsigned formats_known_at(double preamble) const;
 
     const numerology& d_sizes;

@@ -27,6 +27,12 @@ void mix_simd(const cfloat* in, cfloat* out, size_t count, cdouble first, double
     }
 }
 
+void add_scaled_simd(const cfloat* in, cfloat factor, cfloat* sums, size_t count, float own)
+{
+    for (size_t i = 0; i < count; i += lanes)
+        store(add_product(load(sums + i, count - i) * splat(own), load(in + i, count - i), splat(factor)), sums + i, count - i);
+}
+
 void deinterleave_simd(const cfloat* in, size_t count, size_t steps, cfloat* rows, size_t pitch)
 {
     size_t done = 0;
@@ -58,11 +64,17 @@ namespace gr::chirpdft
 {
 
 HWY_EXPORT(mix_simd);
+HWY_EXPORT(add_scaled_simd);
 HWY_EXPORT(deinterleave_simd);
 
 void mix(const cfloat* in, cfloat* out, size_t count, cdouble first, double frequency)
 {
     HWY_DYNAMIC_DISPATCH(mix_simd)(in, out, count, first, frequency);
+}
+
+void add_scaled(const cfloat* in, cfloat factor, cfloat* sums, size_t count, float own)
+{
+    HWY_DYNAMIC_DISPATCH(add_scaled_simd)(in, factor, sums, count, own);
 }
 
 void deinterleave(const cfloat* in, size_t count, size_t steps, cfloat* rows, size_t pitch)

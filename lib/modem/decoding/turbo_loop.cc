@@ -98,7 +98,7 @@ void turbo_loop::estimate_channel(int pass)
 }
 
 /// After the first estimate: if the noise is uneven, takes its profile and estimates again. That is
-/// done twice, since the neighbours had spoilt the first estimate. Returns whether it was.
+/// done twice, since such neighbours had spoilt the first estimate. Returns whether it was.
 bool turbo_loop::profile_noise()
 {
     for (int round = 0; round < 2; ++round) {
@@ -110,6 +110,8 @@ bool turbo_loop::profile_noise()
         for (size_t index = 0; index < d_antennas.size(); ++index)
             d_noise[index].adopt();
         estimate_channel(0);
+        if (!uneven)
+            break;
     }
     return true;
 }

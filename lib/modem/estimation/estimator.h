@@ -59,6 +59,8 @@ struct observation {
     float phase_noise = 0;
     /// What neighbours add to each chip's noise; null for nothing.
     const float* extra_noise = nullptr;
+    /// Whether the noise that it leaves is to be measured closely, which takes more sweeps.
+    bool measures_noise = false;
 };
 
 /// The stage that finds the channel. joint_estimator is ours.

@@ -91,7 +91,7 @@ const channel_estimate& joint_estimator::estimate(const observation& seen)
         find_residual(seen, d_next, d_next_residual);
         take_step(step);
         weigh(seen, true);
-        if (!(step > (seen.noise_var > 0 ? settled_share : measuring_share) * informative_chips))
+        if (!(step > (seen.measures_noise ? measuring_share : settled_share) * informative_chips))
             break;
     }
     d_track.set_variances(d_noise_var, d_fit.error_var, d_unexplained);

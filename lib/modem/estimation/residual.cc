@@ -32,6 +32,21 @@ residual_sums weigh_simd(const cfloat* residual, const float* leak, float noise_
     return {sum_of(sum), sum_of(squares), sum_of(noise)};
 }
 
+std::array<double, 3> sum_heard_simd(const cfloat* chips, const cfloat* residual, const float* leak,
+                                     float floor, size_t count)
+{
+    rvec weights = splat(0.f), noise = splat(0.f), leaks = splat(0.f);
+    for (size_t i = 0; i < count; i += lanes) {
+        const cvec chip = load(chips + i, count - i);
+        const rvec leaked = load(leak + i, count - i);
+        const rvec w = hn::IfThenZeroElse(hn::Abs(chip.re) + hn::Abs(chip.im) == splat(0.f), splat(floor) / (splat(floor) + leaked));
+        weights = hn::MulAdd(w, w, weights);
+        noise = hn::MulAdd(w * w, norm(load(residual + i, count - i)) - leaked, noise);
+        leaks = hn::MulAdd(w * w, leaked, leaks);
+    }
+    return {sum_of(weights), sum_of(noise), sum_of(leaks)};
+}
+
 float power_beside_simd(const cfloat* chips, const float* extra, float noise_var, size_t count)
 {
     rvec least = splat(extra[count - 1]), sum = splat(0.f), weights = splat(0.f);
@@ -65,6 +80,7 @@ namespace gr::chirpdft
 {
 
 HWY_EXPORT(weigh_simd);
+HWY_EXPORT(sum_heard_simd);
 HWY_EXPORT(power_beside_simd);
 HWY_EXPORT(distance_simd);
 
@@ -72,6 +88,12 @@ residual_sums weigh_residual(const cfloat* residual, const float* leak, float no
                              float* weights, cfloat* weighted, size_t count)
 {
     return HWY_DYNAMIC_DISPATCH(weigh_simd)(residual, leak, noise_var, weights, weighted, count);
+}
+
+std::array<double, 3> sum_heard(const cfloat* chips, const cfloat* residual, const float* leak,
+                                float floor, size_t count)
+{
+    return HWY_DYNAMIC_DISPATCH(sum_heard_simd)(chips, residual, leak, floor, count);
 }
 
 float power_beside(const cfloat* chips, const float* extra, float noise_var, size_t count)

@@ -4,6 +4,8 @@
 // The estimator's loops over the received chips that its estimate leaves unexplained.
 #include "support/numeric.h"
 
+#include <array>
+
 namespace gr::chirpdft
 {
 
@@ -17,6 +19,11 @@ struct residual_sums {
 /// Writes w = 1 / (noise_var + leak), and w e.
 residual_sums weigh_residual(const cfloat* residual, const float* leak, float noise_var,
                              float* weights, cfloat* weighted, size_t count);
+
+/// With w = floor / (floor + leak), and 0 where the chip is 0: the sums of w^2, of
+/// w^2 (|e|^2 - leak), and of w^2 leak.
+std::array<double, 3> sum_heard(const cfloat* chips, const cfloat* residual, const float* leak,
+                                float floor, size_t count);
 
 /// The mean of |chip|^2 - extra, and at least 0. With f the least extra plus `noise_var`, a chip
 /// whose extra is above f counts for (f / extra)^2.

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/neighbours/antenna_mix.h"
 
+#include "simd/mixer.h"
+
 #include <volk/volk.h>
 
 namespace gr::chirpdft
@@ -98,13 +100,10 @@ void antenna_mix::apply(antenna_chips& rows, size_t first, size_t count) const
     for (size_t a = rows.size(); rows.size() > 1 && a-- > 0;) {
         cfloat* out = &rows[a][first];
         const float own = d_matrix[a][a].real();
-        for (size_t n = 0; n < count; ++n)
+        for (size_t n = 0; a == 0 && n < count; ++n)
             out[n] *= own;
-        for (size_t b = 0; b < a; ++b) {
-            const cfloat weight = d_matrix[a][b], *in = &rows[b][first];
-            for (size_t n = 0; n < count; ++n)
-                out[n] += weight * in[n];
-        }
+        for (size_t b = 0; b < a; ++b)
+            add_scaled(&rows[b][first], d_matrix[a][b], out, count, b == 0 ? own : 1);
     }
 }
 

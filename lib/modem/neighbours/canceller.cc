@@ -2,8 +2,7 @@
 #include "modem/neighbours/canceller.h"
 
 #include "simd/levels.h"
-
-#include <gnuradio/blocks/rotator.h>
+#include "simd/mixer.h"
 
 namespace gr::chirpdft
 {
@@ -58,7 +57,7 @@ void canceller::rebuild(const sample_buffer& buffer, std::int64_t limit,
         std::llround(collector.position_of(d_all.back().first + d_all.back().count)) - out.first;
     out.samples.resize(buffer.antennas());
     for (std::vector<cfloat>& row : out.samples)
-        row.assign(length, 0);
+        assign_zeros(row, length);
     out.error_var = 0;
 
     const size_t pieces = std::max<size_t>(1, d_all.size() / piece_segments);
@@ -71,13 +70,10 @@ void canceller::rebuild(const sample_buffer& buffer, std::int64_t limit,
         const std::int64_t start =
             std::llround(collector.position_of(first + count / 2)) - count / 2 * steps;
 
-        gr::blocks::rotator rotator;
-        rotator.set_phase_incr(cfloat(turn(found.freq_offset / d_sizes.samp_rate())));
-        d_carrier.assign(static_cast<size_t>(count) * steps, 1);
-        rotator.rotateN(d_carrier.data(), d_carrier.data(), d_carrier.size());
-        d_branch.resize(count);
+        const double frequency = found.freq_offset / d_sizes.samp_rate();
+        d_samples.resize(static_cast<size_t>(count) * steps);
+        d_branches.resize(d_samples.size());
         for (int antenna = 0; antenna < buffer.antennas(); ++antenna) {
-            d_samples.resize(d_carrier.size());
             d_front.read(buffer, antenna, start, d_samples.size(), limit, found.header,
                          d_samples.data());
             const float vast =
@@ -91,24 +87,24 @@ void canceller::rebuild(const sample_buffer& buffer, std::int64_t limit,
                      n < std::min(count, copy + d_sizes.preamble_len() - first); ++n)
                     d_extra[n] = vast;
 
+            mix(d_samples.data(), d_samples.data(), d_samples.size(), 1, -frequency);
+            deinterleave(d_samples.data(), d_samples.size(), steps, d_branches.data(), count);
             for (int step = 0; step < steps; ++step) {
-                for (int n = 0; n < count; ++n)
-                    d_branch[n] =
-                        d_samples[n * steps + step] * std::conj(d_carrier[n * steps + step]);
                 // With the reference d_reach chips early, tap d_reach is the equaliser's first.
                 const channel_estimate& channel = d_estimator.estimate(
-                    {d_branch.data() - first, sent.mean() + d_reach, sent.variance() + d_reach,
+                    {&d_branches[step * count] - first, sent.mean() + d_reach, sent.variance() + d_reach,
                      d_segments, plan.pilots().period(), 0, false, found.phase_noise,
                      d_extra.data() - first});
-                d_signal.assign(count, 0);
+                assign_zeros(d_signal, count);
                 channel.subtract(sent.mean() + d_reach, first, count, d_signal.data());
                 if (!std::isfinite(energy_of(d_signal.data(), count)))
                     continue;
                 out.error_var += antenna == 0 ? channel.error_var() / (pieces * steps) : 0;
+                mix(d_signal.data(), d_signal.data(), count, -turn(frequency * step), frequency * steps);
                 for (int n = 0; n < count; ++n)
                     if (const std::int64_t at = start - out.first + n * steps + step;
                         at >= 0 && at < length)
-                        out.samples[antenna][at] = -d_signal[n] * d_carrier[n * steps + step];
+                        out.samples[antenna][at] = d_signal[n];
             }
         }
     }

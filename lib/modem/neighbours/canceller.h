@@ -43,7 +43,7 @@ private:
     const int d_reach;
     phase_tracker d_estimator;
     std::vector<segment> d_all, d_segments;
-    std::vector<cfloat> d_samples, d_carrier, d_branch, d_signal;
+    std::vector<cfloat> d_samples, d_branches, d_signal;
     std::vector<float> d_extra;
 };
 

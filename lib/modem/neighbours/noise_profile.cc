@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/neighbours/noise_profile.h"
 
+#include "modem/estimation/residual.h"
 #include "simd/fir.h"
 #include "simd/levels.h"
 #include "support/limits.h"
@@ -75,13 +76,7 @@ noise_profile::level noise_profile::measure(const segment& part, const channel_e
 
     // Weights are relative to the floor's, so that no level overflows their squares.
     const float error = channel.error_var(), floor = channel.noise_var() + error + 1e-30f;
-    double weights = 0, noise = 0, leak = 0;
-    for (int n = 0; n < part.count; ++n) {
-        const float w = d_chips[part.first + n] == cfloat{} ? 0 : floor / (floor + d_leak[n]);
-        weights += w * w;
-        noise += w * w * (std::norm(d_residual[n]) - d_leak[n]);
-        leak += w * w * d_leak[n];
-    }
+    auto [weights, noise, leak] = sum_heard(d_chips + part.first, d_residual.data(), d_leak.data(), floor, part.count);
     if (!(weights > 0 && std::isfinite(noise)))
         return {0, INFINITY, 1};
     leak /= weights;

@@ -117,8 +117,9 @@ void burst_collector::take_block(int chips, bool tracking)
         const bool weighed = chip / period % symbols_between_weighings == 0;
         if (!(tracking || weighed))
             continue;
-        d_front.sample(start_of(done, count) + d_sizes.samples_per_chip() / 2.0, count, d_burst.mix,
-                       d_between, 0);
+        const int with_pilots = d_plan->pilots().pilot_run(0).count + d_sizes.taps();
+        d_front.sample(start_of(done, count) + d_sizes.samples_per_chip() / 2.0,
+                       weighed ? count : std::min(count, with_pilots), d_burst.mix, d_between, 0);
         for (size_t branch = 0; branch < d_between.size(); ++branch) {
             const cfloat* on = &d_burst.chips[branch][chip];
             cfloat* between = d_between[branch].data();

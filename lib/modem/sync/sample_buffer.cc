@@ -2,6 +2,7 @@
 #include "modem/sync/sample_buffer.h"
 
 #include "simd/levels.h"
+#include "simd/mixer.h"
 
 #include <algorithm>
 
@@ -11,7 +12,7 @@ namespace gr::chirpdft
 void sample_buffer::push(const cfloat* const* samples, size_t count)
 {
     size_t stale = std::clamp<std::int64_t>(d_needed_from - d_first, 0, d_size);
-    stale = 2 * stale >= d_size ? stale : 0;
+    stale = 4 * stale >= 3 * d_size ? stale : 0; // seldom, so that little is moved
     for (size_t antenna = 0; antenna < d_rows.size(); ++antenna) {
         std::vector<cfloat>&row = d_rows[antenna], &ahead = d_ahead[antenna];
         if (stale > 0)
@@ -48,14 +49,14 @@ void sample_buffer::add(const antenna_chips& rows, std::int64_t first, float fac
         const std::int64_t last = first + static_cast<std::int64_t>(rows[antenna].size()),
                            now = end();
         const cfloat* from = rows[antenna].data();
-        for (std::int64_t at = std::max(first, d_first); at < std::min(last, now); ++at)
-            d_rows[antenna][at - d_first] += factor * from[at - first];
+        if (const std::int64_t at = std::max(first, d_first); at < std::min(last, now))
+            add_scaled(from + (at - first), factor, &d_rows[antenna][at - d_first], std::min(last, now) - at);
         if (d_closed || last <= now)
             continue;
         std::vector<cfloat>& ahead = d_ahead[antenna];
         ahead.resize(std::max<size_t>(ahead.size(), last - now));
-        for (std::int64_t at = std::max(first, now); at < last; ++at)
-            ahead[at - now] += factor * from[at - first];
+        if (const std::int64_t at = std::max(first, now); at < last)
+            add_scaled(from + (at - first), factor, &ahead[at - now], last - at);
     }
 }
 
