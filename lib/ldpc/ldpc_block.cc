@@ -3,13 +3,49 @@
 
 #include "support/require.h"
 
+#define HWY_TARGET_INCLUDE "ldpc/ldpc_block.cc"
+#include "simd/foreach_target.h"
+
+#include "simd/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::chirpdft::HWY_NAMESPACE
+{
+
+/// sums[i] += scale llrs[i stride]. NaN counts as 0.
+void add_run(const float* llrs, size_t stride, float scale, size_t count, float* sums)
+{
+    // Far beyond what the decoder tells apart, and small enough that no sum overflows.
+    const rvec most = splat(1e6f);
+    const auto add = [&](rvec llr, float* to, size_t run) HWY_ATTR {
+        llr = llr * splat(scale);
+        llr = hn::IfThenElseZero(llr == llr, hn::Clamp(llr, hn::Neg(most), most));
+        store(load(to, run) + llr, to, run);
+    };
+    size_t done = 0;
+    for (; stride == 1 && done + lanes <= count; done += lanes)
+        add(load(llrs + done), sums + done, lanes);
+    while (done < count) {
+        float together[32 * lanes];
+        const size_t run = std::min(std::size(together), count - done);
+        for (size_t i = 0; i < run; ++i)
+            together[i] = llrs[(done + i) * stride];
+        for (size_t i = 0; i < run; i += lanes)
+            add(load(together + i, run - i), sums + done + i, run - i);
+        done += run;
+    }
+}
+
+} // namespace gr::chirpdft::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
 namespace gr::chirpdft
 {
 namespace
 {
 
-/// Far beyond what the decoder tells apart, and small enough that no sum overflows.
-constexpr float largest_llr = 1e6f;
+HWY_EXPORT(add_run);
 
 int checked_graph(const ldpc_config& c)
 {
@@ -25,6 +61,15 @@ int checked_graph(const ldpc_config& c)
     }
     return c.base_graph.value_or(
         ldpc_code::graph_for(c.info_bits, 1.0 * c.info_bits / c.coded_bits));
+}
+
+/// Calls visit(index on the air, place in the code word) for each bit sent.
+template <typename Visit>
+void for_each_bit(const rate_matching& sent, std::ptrdiff_t bits_per_symbol, Visit visit)
+{
+    for (const rate_matching::run run : sent.runs)
+        for (std::ptrdiff_t i = 0; i < run.count; ++i)
+            visit((run.symbol + i) * bits_per_symbol + run.bit, run.place + i);
 }
 
 } // namespace
@@ -54,8 +99,8 @@ void ldpc_block::encode(const std::uint8_t* info, int rv, std::uint8_t* coded)
     std::uint8_t* word = d_word.data();
     std::transform(info, info + d_code.info_bits(), word, [](std::uint8_t bit) { return bit & 1; });
     d_code.encode(word, sent.rows);
-    std::transform(sent.places.begin(), sent.places.end(), coded,
-                   [word](std::uint16_t place) { return word[place]; });
+    for_each_bit(sent, d_config.bits_per_symbol,
+                 [=](size_t index, size_t place) { coded[index] = word[place]; });
 }
 
 void ldpc_block::clear()
@@ -68,9 +113,10 @@ void ldpc_block::add(const float* llrs, int rv, float scale)
 {
     const rate_matching& sent = matching(rv);
     d_rows = std::max(d_rows, sent.rows);
-    for (const std::uint16_t place : sent.places)
-        if (const float llr = *llrs++ * scale; llr == llr)
-            d_llrs[place] += std::min(largest_llr, std::max(-largest_llr, llr));
+    for (const rate_matching::run& run : sent.runs)
+        HWY_DYNAMIC_DISPATCH(add_run)(llrs + run.symbol * d_config.bits_per_symbol + run.bit,
+                                      d_config.bits_per_symbol, scale, run.count,
+                                      &d_llrs[run.place]);
 }
 
 bool ldpc_block::decode(int iterations, std::uint8_t* info, bool stop_early)
@@ -85,8 +131,13 @@ void ldpc_block::posteriors(int rv, float* llrs)
 {
     d_extrinsic.assign(d_code.length(), 0);
     d_decoder->extrinsic(d_extrinsic.data());
-    for (const std::uint16_t place : matching(rv).places)
-        *llrs++ = d_llrs[place] + d_extrinsic[place];
+    for_each_bit(matching(rv), d_config.bits_per_symbol, [&](size_t index, size_t place) {
+        // Where the checks object, the decoder weighed them against the clipped LLR.
+        constexpr float most = ldpc_decoder::largest_llr;
+        const float own = d_llrs[place], others = d_extrinsic[place];
+        llrs[index] = others + (own * others < 0 ? std::clamp(own, -most, most) : own);
+    });
 }
 
 } // namespace gr::chirpdft
+#endif

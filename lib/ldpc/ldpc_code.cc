@@ -11,8 +11,6 @@ namespace gr::chirpdft
 namespace
 {
 
-constexpr int max_lifting = 384;
-
 /// Set i of the lifting sizes is this times a power of two.
 constexpr int least_liftings[] = {2, 3, 5, 7, 9, 11, 13, 15};
 
@@ -55,6 +53,8 @@ ldpc_code::ldpc_code(int info_bits, int graph)
     const base_graph& base = graph == 1 ? base_graph_1 : base_graph_2;
     d_info_columns = base.info_columns;
     d_rows.resize(base.rows);
+    for (std::vector<edge>& row : d_rows)
+        row.reserve(max_row_edges);
     for (const base_graph::entry& entry : base.entries)
         d_rows[entry.row].push_back({entry.column, entry.shifts[set] % d_lifting});
 }
@@ -92,7 +92,6 @@ void ldpc_code::add_row(int index, int end_column, const std::uint8_t* word,
 
 rate_matching::rate_matching(const ldpc_code& code, std::size_t coded_bits, int bits_per_symbol,
                              int rv)
-    : places(coded_bits)
 {
     constexpr int starts[2][4] = {{0, 17, 33, 56}, {0, 13, 25, 43}};
     const int z = code.lifting(), first = ldpc_code::punctured_columns * z;
@@ -100,14 +99,19 @@ rate_matching::rate_matching(const ldpc_code& code, std::size_t coded_bits, int 
     int place = first + starts[code.graph() - 1][require_range("rv", rv, 0, 3)] * z, last = 0;
 
     // Bits are read round the circular buffer, and fill each symbol's first bit, then its second...
+    const int symbols = coded_bits / bits_per_symbol;
     for (int bit = 0; bit < bits_per_symbol; ++bit)
-        for (std::size_t at = bit; at < coded_bits; at += bits_per_symbol) {
+        for (int symbol = 0; symbol < symbols;) {
             if (place == code.length())
                 place = first;
             if (place >= code.info_bits() && place < fillers_end)
                 place = fillers_end;
-            last = std::max(last, place);
-            places[at] = place++;
+            const int end = place < code.info_bits() ? code.info_bits() : code.length();
+            const int count = std::min(symbols - symbol, end - place);
+            runs.push_back({bit, symbol, place, count});
+            symbol += count;
+            place += count;
+            last = std::max(last, place - 1);
         }
     rows = std::max(ldpc_code::core_rows, last / z - code.info_columns() + 1);
 }

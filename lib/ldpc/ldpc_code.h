@@ -16,7 +16,7 @@ namespace gr::chirpdft
 class ldpc_code
 {
 public:
-    static constexpr int core_rows = 4, max_row_edges = 19;
+    static constexpr int core_rows = 4, max_row_edges = 19, max_lifting = 384;
     /// Information columns that are never sent.
     static constexpr int punctured_columns = 2;
 
@@ -57,8 +57,13 @@ struct rate_matching {
     /// to 3.
     rate_matching(const ldpc_code& code, std::size_t coded_bits, int bits_per_symbol, int rv);
 
-    /// For each bit sent, its place in the code word. A place may be sent several times.
-    std::vector<std::uint16_t> places;
+    /// Bit `bit` of `count` symbols from `symbol` on carries the code word from `place` on.
+    struct run {
+        int bit, symbol, place, count;
+    };
+
+    /// Every bit sent is in one run. A place may be in several.
+    std::vector<run> runs;
     /// The rows whose parity is sent; later ones say nothing.
     int rows;
 };

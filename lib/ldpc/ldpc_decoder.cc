@@ -2,11 +2,15 @@
 #include "ldpc/ldpc_decoder.h"
 
 #include "simd/planes.h"
+#include "waveform/cyclic.h"
+
+#include <array>
+#include <cstring>
 
 #define HWY_TARGET_INCLUDE "ldpc/ldpc_decoder.cc"
 #include "simd/foreach_target.h"
 
-#include <hwy/highway.h>
+#include "ldpc/check_rule-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
@@ -14,27 +18,126 @@ namespace gr::chirpdft::HWY_NAMESPACE
 namespace
 {
 
-namespace hn = hwy::HWY_NAMESPACE;
-using fixed = std::int16_t;
-constexpr hn::ScalableTag<fixed> shorts;
-constexpr int width = hn::MaxLanes(shorts);
-using svec = hn::Vec<decltype(shorts)>;
+using namespace check_rule;
+constexpr int width = hn::MaxLanes(values);
 
-/// Values are ln P(0) / P(1) in sixteenths, so the sign bit is the bit.
-constexpr float unit = -16;
+/// Checks whose messages lie together. Plain C++ has one lane, and loops over a group in a way that
+/// the compiler can make vectors of.
+constexpr int group = std::max(width, 16);
 
-/// A column has at most 30 edges, so no sum overflows. A message can outvote any input but a
-/// filler.
-constexpr fixed largest_input = 480, largest_message = 900, filler = 2000;
+/// One message can outvote any input but a filler, and by enough that sure, wrong inputs leave no
+/// error floor.
+constexpr fixed largest_input = ldpc_decoder::largest_llr * steps_per_llr, filler = 127;
+static_assert(largest_input < largest_message);
 
-/// |a box-plus b| = min(a, b) + f(a + b) - f(|a - b|) for a, b >= 0. Here f(x) = ln(1 + exp(-x)) is
-/// taken as max(0, 3.25 - x)^2 / 16, which is within 0.04 of it.
-HWY_INLINE svec box_plus(svec a, svec b)
+/// A core column keeps only its posteriors: rotated as the last row to write them had them, and
+/// twice over. So any row reads its own rotation from one place, and writes from the start. A later
+/// column belongs to one row, and keeps its inputs too. Lanes past Z repeat the first ones.
+struct column {
+    fixed* posteriors;
+    const fixed* inputs;
+    int rotation;
+
+    const fixed* rotated(int shift, int z) const
+    {
+        return posteriors + (shift - rotation + (shift < rotation ? z : 0));
+    }
+};
+
+/// One row's Z checks. `messages` is [group][edge to a core column][check].
+///
+/// The first pass takes each old message off its posterior, and leaves that input in the message's
+/// place. The second adds the new message, and keeps only as much of it as the posterior had room
+/// for: otherwise the next iteration would take off more than was added.
+template <int Edges, bool HasOwnColumn>
+void update_row(const ldpc_code::edge* edges, column* columns, int z, fixed* messages)
 {
-    const svec knee = hn::Set(shorts, 52), zero = hn::Zero(shorts);
-    const svec near = hn::Max(knee - hn::Abs(a - b), zero), far = hn::Max(knee - (a + b), zero);
-    return hn::Max(
-        hn::Min(a, b) - hn::ShiftRight<8>(near * near - far * far + hn::Set(shorts, 128)), zero);
+    constexpr int shared = Edges - HasOwnColumn;
+    const fixed* from[Edges];
+    fixed* to[Edges];
+#pragma GCC unroll 19
+    for (int e = 0; e < Edges; ++e) {
+        column& each = columns[edges[e].column];
+        from[e] = e < shared ? each.rotated(edges[e].shift, z) : each.inputs;
+        to[e] = each.posteriors;
+        each.rotation = edges[e].shift;
+    }
+
+    HWY_ALIGN std::uint8_t least[ldpc_code::max_lifting];
+    HWY_ALIGN fixed to_weakest[ldpc_code::max_lifting], to_others[ldpc_code::max_lifting];
+    for (std::ptrdiff_t first = 0; first < z; first += group)
+#pragma GCC ivdep
+        for (int lane = 0; lane < group; lane += width) {
+            const std::ptrdiff_t t = first + lane;
+            fixed* slots = messages + first * shared + lane;
+            verdict said = verdict_on<Edges>([&](int e) HWY_ATTR {
+                value_vec input = hn::LoadU(values, from[e] + t);
+                if (e < shared) {
+                    input = hn::SaturatedSub(input, hn::Load(values, slots + e * group));
+                    hn::Store(input, values, slots + e * group);
+                }
+                return input;
+            });
+            if (HasOwnColumn)
+                said.ignore_outvoted_input();
+            hn::Store(said.least, sizes, least + t);
+            hn::Store(said.to_weakest, values, to_weakest + t);
+            hn::Store(said.to_others, values, to_others + t);
+        }
+
+    for (std::ptrdiff_t first = 0; first < z; first += group)
+#pragma GCC ivdep
+        for (int lane = 0; lane < group; lane += width) {
+            const std::ptrdiff_t t = first + lane;
+            fixed* slots = messages + first * shared + lane;
+            const verdict said{hn::Load(sizes, least + t), hn::Load(values, to_weakest + t),
+                               hn::Load(values, to_others + t)};
+#pragma GCC unroll 19
+            for (int e = 0; e < Edges; ++e) {
+                const value_vec input =
+                    hn::Load(values, e < shared ? slots + e * group : from[e] + t);
+                const value_vec posterior = hn::SaturatedAdd(input, said.message_for(input));
+                hn::Store(posterior, values, to[e] + t);
+                if (e < shared) {
+                    hn::StoreU(posterior, values, to[e] + t + z);
+                    hn::Store(posterior - input, values, slots + e * group);
+                }
+            }
+        }
+}
+
+/// For every number of edges that a row of either base graph has.
+auto row_updater(int row, int edges)
+{
+    constexpr std::array outside_core{update_row<3, true>, update_row<4, true>, update_row<5, true>,
+                                      update_row<6, true>, update_row<7, true>, update_row<8, true>,
+                                      update_row<9, true>, update_row<10, true>};
+    if (row >= ldpc_code::core_rows)
+        return outside_core[edges - 3];
+    return edges == 8    ? update_row<8, false>
+           : edges == 10 ? update_row<10, false>
+                         : update_row<19, false>;
+}
+
+/// NaN becomes 0. `count` is at least 16.
+void quantise(const float* llrs, int count, fixed* out)
+{
+    constexpr hn::ScalableTag<float> floats;
+    constexpr hn::RebindToUnsigned<decltype(floats)> words;
+    constexpr hn::Rebind<std::uint8_t, decltype(floats)> bytes;
+    const auto convert = [&](int at) HWY_ATTR {
+        const auto steps = hn::LoadU(floats, llrs + at) * hn::Set(floats, -steps_per_llr);
+        const auto most = hn::Set(floats, largest_input);
+        const auto held = hn::Clamp(hn::IfThenElseZero(steps == steps, steps), hn::Neg(most), most);
+        // Adding 1.5 x 2^23 rounds a float to an integer, and leaves that in its low bits.
+        const auto rounded = hn::BitCast(words, held + hn::Set(floats, 0x1.8p23f));
+        hn::StoreU(hn::TruncateTo(bytes, rounded), bytes,
+                   reinterpret_cast<std::uint8_t*>(out + at));
+    };
+    const int lanes = hn::Lanes(floats), last = count - lanes;
+    for (int at = 0; at < last; at += lanes)
+        convert(at);
+    convert(last);
 }
 
 class layered_decoder final : public ldpc_decoder
@@ -44,15 +147,13 @@ public:
                 bool stop_early) override
     {
         load(code, rows, llrs);
-        for (int iteration = 0; iteration < iterations; ++iteration) {
-            for (int row = 0; row < rows; ++row)
-                update(code, row);
-            if (stop_early && checks_hold(code))
-                break;
+        bool solved = false;
+        for (int left = iterations; left > 0 && !solved; --left) {
+            iterate(code);
+            solved = (stop_early || left == 1) && checks_hold(code) && all_decided(code);
         }
         gather_posteriors();
-        return checks_hold(code) &&
-               std::count(d_posteriors.begin(), d_posteriors.begin() + code.info_bits(), 0) == 0;
+        return solved;
     }
 
     void hard_bits(std::uint8_t* bits, int count) const override
@@ -64,145 +165,86 @@ public:
     void extrinsic(float* llrs) const override
     {
         std::transform(d_posteriors.begin(), d_posteriors.end(), d_inputs.begin(), llrs,
-                       [](fixed all, fixed own) { return (all - own) * (1 / unit); });
+                       [](fixed all, fixed own) { return (own - all) * (1 / steps_per_llr); });
     }
 
 private:
-    /// A column's posteriors, rotated as the last row to write them had them, and twice over. So
-    /// any row reads its own rotation from one place, and writes the spare buffer from its start.
-    /// Lanes past Z repeat the first ones.
-    struct column {
-        fixed *values, *spare;
-        int rotation;
-    };
-
-    const fixed* rotated(int index, int shift) const
-    {
-        const column& each = d_columns[index];
-        return each.values + (shift - each.rotation + (shift < each.rotation ? d_z : 0));
-    }
-
     void load(const ldpc_code& code, int rows, const float* llrs)
     {
         d_z = code.lifting();
-        d_padded = round_up(d_z, width);
+        d_padded = round_up(d_z, group);
         d_rows = rows;
-        d_core_columns = code.info_columns() + ldpc_code::core_rows;
         const int columns = code.info_columns() + rows;
         d_inputs.resize(columns * d_z);
-        const auto quantise = [](float llr) {
-            const float value = llr == llr ? llr * unit : 0;
-            return static_cast<fixed>(
-                std::min<float>(largest_input, std::max<float>(-largest_input, value)) +
-                std::copysign(0.5f, value));
-        };
-        std::transform(llrs, llrs + d_inputs.size(), d_inputs.begin(), quantise);
+        quantise(llrs, d_inputs.size(), d_inputs.data());
         std::fill(d_inputs.begin() + code.info_bits(), d_inputs.begin() + code.info_columns() * d_z,
                   filler);
 
-        const int pitch = round_up(d_z + d_padded, width);
-        d_storage.resize(2 * columns * pitch);
+        const int pitch = 2 * d_padded;
+        d_storage.resize(columns * pitch);
         d_columns.resize(columns);
         for (int index = 0; index < columns; ++index) {
-            fixed* values = &d_storage[2 * index * pitch];
-            d_columns[index] = {values, values + pitch, 0};
-            for (int done = 0; done < pitch; done += d_z)
-                std::copy_n(&d_inputs[index * d_z], std::min(d_z, pitch - done), values + done);
+            fixed* start = &d_storage[index * pitch];
+            const bool in_core = index < code.info_columns() + ldpc_code::core_rows;
+            copy_cyclic(&d_inputs[index * d_z], d_z, 0, in_core ? d_z + d_padded : d_padded, start);
+            d_columns[index] = {in_core ? start : start + d_padded, start, 0};
         }
-        d_first_messages.clear();
         size_t messages = 0;
-        for (int row = 0; row < rows; ++row) {
-            d_first_messages.push_back(messages);
-            messages += code.row(row).size() * d_padded;
-        }
-        d_messages.assign(messages, 0);
+        for (int row = 0; row < rows; ++row)
+            messages += messages_of(code, row);
+        d_messages.resize(messages);
+        std::memset(d_messages.data(), 0, messages);
     }
 
-    /// Outside the core, a row's last column is its own: its input never changes, and its
-    /// posteriors go to its spare buffer.
-    void update(const ldpc_code& code, int row)
+    size_t messages_of(const ldpc_code& code, int row) const
     {
-        const std::vector<ldpc_code::edge>& edges = code.row(row);
-        const bool has_own = row >= ldpc_code::core_rows;
-        const int shared = edges.size() - has_own, z = d_z;
-        const fixed* from[ldpc_code::max_row_edges];
-        fixed* to[ldpc_code::max_row_edges];
-        for (int e = 0; e < shared; ++e) {
-            column& each = d_columns[edges[e].column];
-            from[e] = rotated(edges[e].column, edges[e].shift);
-            to[e] = each.spare;
-            each = {each.spare, each.values, edges[e].shift};
-        }
-        const column own = d_columns[edges.back().column];
-
-        fixed* messages = &d_messages[d_first_messages[row]];
-        for (int t = 0; t < d_padded; t += width, messages += shared * width) {
-            svec inputs[ldpc_code::max_row_edges];
-            svec least = hn::Set(shorts, largest_message), second = least, third = least,
-                 fourth = least;
-            svec signs = hn::Zero(shorts);
-            const auto take = [&](svec input) HWY_ATTR {
-                const svec size = hn::Abs(input);
-                fourth = hn::Min(fourth, hn::Max(third, size));
-                third = hn::Min(third, hn::Max(second, size));
-                second = hn::Min(second, hn::Max(least, size));
-                least = hn::Min(least, size);
-                signs = hn::Xor(signs, input);
-            };
-            for (int e = 0; e < shared; ++e)
-                take(inputs[e] =
-                         hn::LoadU(shorts, from[e] + t) - hn::Load(shorts, messages + e * width));
-            if (has_own)
-                take(inputs[shared] = hn::Load(shorts, own.values + t));
-
-            const svec to_weakest = box_plus(second, box_plus(third, fourth));
-            const svec to_others = box_plus(least, to_weakest);
-            const auto message_for = [&](svec input) HWY_ATTR {
-                const svec size = hn::IfThenElse(hn::Abs(input) == least, to_weakest, to_others);
-                const svec flip = hn::ShiftRight<15>(hn::Xor(signs, input));
-                return hn::Xor(size, flip) - flip;
-            };
-            for (int e = 0; e < shared; ++e) {
-                const svec message = message_for(inputs[e]), posterior = inputs[e] + message;
-                hn::Store(message, shorts, messages + e * width);
-                hn::Store(posterior, shorts, to[e] + t);
-                hn::StoreU(posterior, shorts, to[e] + t + z);
-            }
-            if (has_own)
-                hn::Store(inputs[shared] + message_for(inputs[shared]), shorts, own.spare + t);
-        }
+        return (code.row(row).size() - (row >= ldpc_code::core_rows)) * d_padded;
     }
 
-    const fixed* posteriors(int index, int shift) const
+    void iterate(const ldpc_code& code)
     {
-        return index < d_core_columns ? rotated(index, shift) : d_columns[index].spare;
+        fixed* messages = d_messages.data();
+        for (int row = 0; row < d_rows; messages += messages_of(code, row++)) {
+            const std::vector<ldpc_code::edge>& edges = code.row(row);
+            row_updater(row, edges.size())(edges.data(), d_columns.data(), d_z, messages);
+        }
     }
 
-    /// It returns at the first check that fails, so until the end it costs almost nothing.
+    /// It returns at the first row that fails, so until the end it costs little.
     bool checks_hold(const ldpc_code& code) const
     {
-        for (int row = 0; row < d_rows; ++row)
+        for (int row = 0; row < d_rows; ++row) {
+            const fixed* from[ldpc_code::max_row_edges];
+            int edges = 0;
+            for (const ldpc_code::edge& each : code.row(row))
+                from[edges++] = d_columns[each.column].rotated(each.shift, d_z);
             for (int t = 0; t < d_padded; t += width) {
-                svec signs = hn::Zero(shorts);
-                for (const ldpc_code::edge& each : code.row(row))
-                    signs =
-                        hn::Xor(signs, hn::LoadU(shorts, posteriors(each.column, each.shift) + t));
-                if (!hn::AllFalse(shorts, signs < hn::Zero(shorts)))
+                value_vec parity = hn::Zero(values);
+                for (int e = 0; e < edges; ++e)
+                    parity = hn::Xor(parity, hn::LoadU(values, from[e] + t));
+                if (!hn::AllFalse(values, parity < hn::Zero(values)))
                     return false;
             }
+        }
         return true;
+    }
+
+    bool all_decided(const ldpc_code& code) const
+    {
+        return std::none_of(
+            d_columns.begin(), d_columns.begin() + code.info_columns(),
+            [&](const column& each) { return std::memchr(each.posteriors, 0, d_z); });
     }
 
     void gather_posteriors()
     {
         d_posteriors.resize(d_inputs.size());
         for (size_t index = 0; index < d_columns.size(); ++index)
-            std::copy_n(posteriors(index, 0), d_z, &d_posteriors[index * d_z]);
+            std::copy_n(d_columns[index].rotated(0, d_z), d_z, &d_posteriors[index * d_z]);
     }
 
-    int d_z = 0, d_padded = 0, d_rows = 0, d_core_columns = 0;
+    int d_z = 0, d_padded = 0, d_rows = 0;
     std::vector<column> d_columns;
-    std::vector<size_t> d_first_messages; ///< of each row, in d_messages: [vector of checks][edge]
     aligned_vector<fixed> d_storage, d_messages;
     std::vector<fixed> d_inputs, d_posteriors; ///< in the code word's order
 };

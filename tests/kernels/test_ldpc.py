@@ -189,6 +189,31 @@ def test_nan_is_an_erasure_and_infinity_is_finite(simd_target, rng):
     assert_array_equal(posteriors, code.decode_soft(np.where(np.isnan(soft), 0, soft))[2])
 
 
+@pytest.mark.parametrize(("sizes", "share"), [((8448, 10138), 0.002), ((800, 1600), 0.01)])
+def test_sure_but_wrong_llrs_leave_no_error_floor(rng, sizes, share):
+    """Saturated posteriors must not lose what was added to them, however long it goes on."""
+    code, bits = Ldpc(*sizes), random_bits(rng, 50, sizes[0])
+    coded = code.encode(bits)
+    heard = coded ^ (rng.random(coded.shape) < share)
+    soft = (2.0 * heard - 1) * rng.choice([12, 30, 80], coded.shape)
+    for stop_early in (True, False):
+        decoded, ok, posteriors = code.decode_soft(soft, iterations=100, stop_early=stop_early)
+        assert ok.all()
+        assert_array_equal(decoded, bits)
+        assert (posteriors * (2.0 * coded - 1) >= 0).all()
+
+
+@pytest.mark.parametrize(
+    ("sizes", "snr_db"), [((72, 384), -2), ((400, 480), 5), ((2080, 4160), -1), ((2080, 9000), -4)]
+)
+def test_more_iterations_do_not_undo_a_decoded_block(rng, sizes, snr_db):
+    code, bits = Ldpc(*sizes), random_bits(rng, 20, sizes[0])
+    soft = llrs(rng, code.encode(bits), snr_db)
+    decoded, ok = code.decode(soft, iterations=1000, stop_early=False)
+    assert ok.all()
+    assert_array_equal(decoded, bits)
+
+
 @pytest.mark.parametrize("snr_db", [-3.5, -2.5])
 def test_soft_output_informs_and_is_calibrated_where_decoding_fails(simd_target, rng, snr_db):
     code = Ldpc(2080, 4160)

@@ -163,11 +163,15 @@ private:
         d_source.resize(d_word.room);
         interleaver order(symbols);
         for (size_t block = 0; block < blocks; ++block) {
-            const auto& places = (block < blocks - symbols % blocks ? shorter : longer).places;
-            for (size_t first = 0; first < places.size(); first += each)
-                std::transform(&places[first], &places[first] + each,
-                               &d_source[order.next() * each],
-                               [&](std::uint16_t place) { return block * d_pitch + place; });
+            const bool is_longer = block >= blocks - symbols % blocks;
+            d_symbol_starts.resize(symbols / blocks + is_longer);
+            for (std::uint32_t& start : d_symbol_starts)
+                start = order.next() * each;
+            for (const rate_matching::run run : (is_longer ? longer : shorter).runs) {
+                const std::uint32_t first = block * d_pitch + run.place;
+                for (int i = 0; i < run.count; ++i)
+                    d_source[d_symbol_starts[run.symbol + i] + run.bit] = first + i;
+            }
         }
     }
 
@@ -182,6 +186,7 @@ private:
     std::vector<std::uint32_t>
         d_source;                      ///< for each bit on the air, its place among the code words
     std::vector<std::uint8_t> d_bytes; ///< one block's, with its CRC
+    std::vector<std::uint32_t> d_symbol_starts; ///< of one block, on the air
     std::vector<bool> d_done;
 
     // The code words, one after another.
