@@ -23,7 +23,7 @@ NAMES = {
     "packet-rx-noise": ["packet_rx, noise alone"],
     "packet-rx-quiet": ["packet_rx on silence", "packet_rx on denormals"],
     "packet-rx-memory": ["Peak memory, process with packet_rx"],
-    "packet-tx": ["packet_tx, 400-byte packets"] * 2,
+    "packet-tx": ["packet_tx, 400-byte packets"] * 2 + ["packet_tx, MCS 15, 4096-byte packets"],
     "packet-delay": ["Delay from last sample to PDU"],
     "ber": ["BER simulation"],
     "ber-workers": ["BER simulation, 2 workers"],

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from . import detectors, equalizer, ldpc, memory, packets, simulator, streams
+from . import detectors, equalizer, ldpc, memory, packets, sending, simulator, streams
 from .timing import Comparison, Effort, machine
 
 CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
@@ -25,7 +25,7 @@ CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
     "packet-rx-noise": packets.on_noise,
     "packet-rx-quiet": packets.quiet_input,
     "packet-rx-memory": memory.receiver,
-    "packet-tx": packets.transmitter,
+    "packet-tx": sending.transmitter,
     "packet-delay": packets.delay,
     "ber": simulator.beside_dense,
     "ber-workers": simulator.two_workers,
