@@ -66,18 +66,35 @@ public:
     /// e / (1 - e), with e = loading(j) Z[j, j].
     rvec variance(int j) const { return d_variance[j]; }
 
-    /// u^H Z u, from L and D. O(M w). Destroys `u`.
-    rvec inverse_along(cvec* u) const
+    /// Vectors that inverse_along() takes at once, so that their sums fill the pipeline.
+    static constexpr int directions = 4;
+
+    /// u^H Z u = |D^-1/2 L^-1 u|^2 for each of `directions` vectors u, which are the same in all
+    /// lanes. Element j of vector i is u[j * directions + i]; `work` is as long. O(M w) each.
+    HWY_NOINLINE void inverse_along(const cfloat* u, cvec* work, rvec (&result)[directions]) const
     {
-        rvec sum = splat(0.f);
-        for (int j = 0; j < d_size; ++j) {
-            const cvec* l = column(j);
-            const cvec head = u[j];
-            sum = hn::MulAdd(norm(head), l[0].im, sum);
-            for (int i = reach(j); i > 0; --i)
-                u[j + i] = sub_product(u[j + i], l[i], head);
+        const int size = d_size, width = d_width;
+        const std::ptrdiff_t pitch = d_pitch;
+        const cvec* col = d_band;
+        rvec sums[directions];
+        for (rvec& sum : sums)
+            sum = splat(0.f);
+        for (int j = 0; j < size; ++j, u += directions, work += directions, col += pitch) {
+            cvec y[directions];
+            for (int i = 0; i < directions; ++i)
+                y[i] = splat(u[i]);
+            for (std::ptrdiff_t k = std::min(j, width); k > 0; --k) {
+                const cvec l = held(col[k - k * pitch]);
+                for (int i = 0; i < directions; ++i)
+                    y[i] = sub_product(y[i], l, held(work[i - k * directions]));
+            }
+            for (int i = 0; i < directions; ++i) {
+                put(y[i], work[i]);
+                sums[i] = hn::MulAdd(norm(y[i]), col[0].im, sums[i]);
+            }
         }
-        return sum;
+        for (int i = 0; i < directions; ++i)
+            result[i] = sums[i];
     }
 
 private:

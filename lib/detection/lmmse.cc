@@ -19,11 +19,15 @@ public:
     lmmse(const waveform& shape, const detector_config& config)
         : lane_detector(shape, config), d_unbiased(config.unbiased),
           d_solver(d_layout.size, d_layout.width, d_band.data()),
-          d_direction(d_precoder.identity() ? 0 : d_size)
+          d_work(d_precoder.identity() ? 0 : directions * d_size)
     {
     }
 
 private:
+    static constexpr size_t directions = band_solver::directions;
+    /// The precoder's matrix is kept up to this size, at which it takes half a megabyte.
+    static constexpr size_t largest_kept_precoder = 256;
+
     void solve(rvec noise, size_t, bool want_variance) override
     {
         want_variance |= d_unbiased;
@@ -41,17 +45,36 @@ private:
             put(d_solver.solution(j), d_estimate[i]);
             d_variance[i] = from_diagonal ? d_solver.variance(j) : splat(0.f);
         }
-        for (size_t i = 0; want_variance && !from_diagonal && i < d_size; ++i)
-            d_variance[i] = variance_behind_precoder(i, d_solver.loading(d_layout.position(i)));
+        if (want_variance && !from_diagonal)
+            find_variances_behind_precoder();
     }
 
-    rvec variance_behind_precoder(size_t i, rvec loading)
+    void find_variances_behind_precoder()
     {
-        const std::vector<cfloat>& column = d_precoder.column(i);
-        for (size_t j = 0; j < d_size; ++j)
-            d_direction[j] = splat(column[j]);
-        const rvec error = loading * d_solver.inverse_along(d_direction.data());
-        return error / (splat(1.f) - error);
+        for (size_t first = 0; first < d_size; first += directions) {
+            rvec along[directions];
+            d_solver.inverse_along(precoder_columns(first), d_work.data(), along);
+            for (size_t i = first; i < std::min(first + directions, d_size); ++i) {
+                const rvec error = d_solver.loading(d_layout.position(i)) * along[i - first];
+                d_variance[i] = error / (splat(1.f) - error);
+            }
+        }
+    }
+
+    /// The columns from `first` on, as inverse_along() takes them. Ask for them in order.
+    const cfloat* precoder_columns(size_t first)
+    {
+        const bool keep = d_size <= largest_kept_precoder;
+        const size_t start = keep ? first * d_size : 0;
+        if (!keep || start == d_columns.size()) {
+            d_columns.resize(start + directions * d_size);
+            for (size_t i = 0; i < directions && first + i < d_size; ++i) {
+                const std::vector<cfloat>& column = d_precoder.column(first + i);
+                for (size_t j = 0; j < d_size; ++j)
+                    d_columns[start + j * directions + i] = column[j];
+            }
+        }
+        return &d_columns[start];
     }
 
     /// Takes biased steps from the prior means, whose gain is 1 / (1 + v), to the form asked for.
@@ -79,7 +102,8 @@ private:
 
     bool d_unbiased;
     band_solver d_solver;
-    aligned_vector<cvec> d_direction;
+    aligned_vector<cvec> d_work;
+    std::vector<cfloat> d_columns;
 };
 
 } // namespace
