@@ -9,8 +9,11 @@
 
 #include "detection/moves-inl.h"
 #include "detection/normal_equations-inl.h"
+#include "detection/short_equations-inl.h"
 
 #include <gnuradio/chirpdft/detector_config.h>
+
+#include <optional>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
@@ -20,9 +23,13 @@ class band_builder
 {
 public:
     band_builder(const band_layout& layout, const detector_config& config)
-        : d_layout(layout), d_antennas(config.antennas), d_equations(layout, config.num_taps),
+        : d_layout(layout), d_antennas(config.antennas),
           d_terms(lanes * layout.term_rows(), layout.period)
     {
+        if (short_equations::suits(layout, config.num_taps))
+            d_short.emplace(layout, config.num_taps);
+        else
+            d_general.emplace(layout, config.num_taps);
     }
 
     /// Takes `count` symbols from `first` on, and returns their noise variances. Antennas add.
@@ -32,8 +39,13 @@ public:
         for (const std::uint32_t slot : d_layout.cleared)
             slots[slot].re = slots[slot].im = splat(0.f);
         for (size_t antenna = 0; antenna < d_antennas; ++antenna) {
-            for (size_t lane = 0; lane < count; ++lane)
-                d_equations.build(in, first + lane, antenna, d_terms, lane * d_layout.term_rows());
+            for (size_t lane = 0; lane < count; ++lane) {
+                const size_t row = lane * d_layout.term_rows();
+                if (d_short)
+                    d_short->build(in, first + lane, antenna, d_terms, row);
+                else
+                    d_general->build(in, first + lane, antenna, d_terms, row);
+            }
             antenna == 0 && d_layout.distinct ? place_terms<false>(slots)
                                               : place_terms<true>(slots);
         }
@@ -84,7 +96,8 @@ private:
 
     const band_layout& d_layout;
     size_t d_antennas;
-    normal_equations d_equations;
+    std::optional<short_equations> d_short;
+    std::optional<normal_equations> d_general;
     planes d_terms;
 };
 

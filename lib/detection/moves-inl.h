@@ -21,6 +21,30 @@ HWY_INLINE void put(cvec value, cvec& to)
     to.im = value.im;
 }
 
+/// Asks for a vector's worth of values, into the second-level cache.
+HWY_INLINE void fetch_ahead(const cfloat* values)
+{
+    constexpr size_t in_cache_line = 64 / sizeof(cfloat);
+    for (size_t i = 0; i < lanes; i += in_cache_line)
+        __builtin_prefetch(values + i, 0, 2);
+}
+
+/// load(), for loops that are short of shuffles. On AVX2 it loads in halves, and needs two, not
+/// four.
+HWY_INLINE cvec load_input(const cfloat* from)
+{
+#if HWY_TARGET == HWY_AVX2
+    const hn::Half<decltype(floats)> half;
+    const auto* parts = reinterpret_cast<const float*>(from);
+    const rvec low = hn::Combine(floats, hn::LoadU(half, parts + 8), hn::LoadU(half, parts)),
+               high = hn::Combine(floats, hn::LoadU(half, parts + 12), hn::LoadU(half, parts + 4));
+    return {rvec{_mm256_shuffle_ps(low.raw, high.raw, 0x88)},
+            rvec{_mm256_shuffle_ps(low.raw, high.raw, 0xDD)}};
+#else
+    return load(from);
+#endif
+}
+
 /// Lane i of square[j] becomes from[i * stride + j].
 HWY_INLINE void load_transposed(const float* from, size_t stride, rvec (&square)[lanes])
 {

@@ -8,8 +8,8 @@
 #endif
 
 #include "detection/band_layout.h"
+#include "detection/moves-inl.h"
 #include "detection/symbol_batch.h"
-#include "simd/complex-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
@@ -124,13 +124,6 @@ private:
     split_ptr a(size_t user, size_t l) { return d_rows[user * d_taps + l]; }
     split_ptr r() { return d_rows[d_users * d_taps]; }
 
-    HWY_INLINE static void fetch_ahead(const cfloat* values)
-    {
-        constexpr size_t in_cache_line = 64 / sizeof(cfloat);
-        for (size_t i = 0; i < lanes; i += in_cache_line)
-            __builtin_prefetch(values + i, 0, 2);
-    }
-
     HWY_INLINE void load_tap(const cfloat* tap, size_t user, size_t l)
     {
         const split_ptr row = a(user, l), gain = d_gains[user];
@@ -139,7 +132,7 @@ private:
         const size_t count = length - from_prefix;
 #pragma GCC unroll 2
         for (size_t j = 0; j + lanes < count; j += lanes)
-            store(load(tap + l + j) * load(gain + j), row + j);
+            store(load_input(tap + l + j) * load(gain + j), row + j);
         if (const size_t j = count - std::min(count, lanes); count > 0)
             store(load(tap + l + j, count - j) * load(gain + j), row + j);
 
