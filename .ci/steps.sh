@@ -11,11 +11,11 @@ step() { # name, command
     [[ $outcome == passed ]] || echo "== $1 FAILED" >&2
 }
 
-has_failed() { grep -q "^FAILED.*: ${1:-}" "$results"; } # the start of a name
+has_failed() { grep -q "^FAILED.*: $1" "$results"; } # the start of a name
 
 summarise() {
     local status=0
-    if has_failed; then status=1; fi
+    if has_failed ""; then status=1; fi
     cat "$results"
     rm "$results"
     return "$status"
