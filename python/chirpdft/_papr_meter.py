@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from gnuradio import gr
 from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
 
 from ._checks import integer
 
@@ -30,7 +31,7 @@ class papr_meter(gr.decim_block):
         super().__init__("papr_meter", [np.complex64], [np.float32], _STEP)
         self.set_tag_propagation_policy(gr.TPP_DONT)
         #: For each past step that the next window covers: peak power, energy, and samples not 0.
-        self._past = np.zeros((3, self._steps - 1))
+        self._past: NDArray[np.float64] = np.zeros((3, self._steps - 1))
 
     def work(self, inputs: Any, outputs: Any) -> int:
         count = len(outputs[0])

@@ -113,7 +113,7 @@ class Curve:
 
     def _error_rates(self, index: int) -> Json:
         tally, bits = self._tallies[index], self._campaign.coded_bits(self._case)
-        missed, lost, coded_missed = self._counts[:, index].tolist()
+        missed, lost, coded_missed = map(int, self._counts[:, index])
         (low, high), (per_low, per_high) = tally.interval(bits), interval(tally.draws, lost)
         return {
             "packets": tally.draws,

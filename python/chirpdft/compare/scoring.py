@@ -85,7 +85,7 @@ def _score(
     bits = points.hard_bits(sent)
     fades_here = campaign.channel and campaign.fade_at == "receiver"
     faded = campaign.fade(heard.index, slot) if fades_here else slot
-    uncoded, coded = added.tolist()
+    uncoded, coded = (list(map(float, row)) for row in added)
     copies = (faded + noise * variance**0.5 for variance in (*uncoded, *coded))
     found = _find(whole, frame, itertools.chain([slot], copies), len(slot))
     as_it_came = next(found)

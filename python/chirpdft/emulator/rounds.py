@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -50,9 +51,9 @@ class Round:
         draws = [new_draw() for _ in range(senders)]
         first, starts = draws[0], [0] * senders
         if arrival == "turns":
-            starts = np.cumsum([0, *(draw.span(burst_len) for draw in draws[:-1])]).tolist()
+            starts = [0, *itertools.accumulate(draw.span(burst_len) for draw in draws[:-1])]
         elif senders > 1 and arrival == "random":
-            starts = rng.integers(burst_len, size=senders).tolist()
+            starts = list(map(int, rng.integers(burst_len, size=senders)))
             draws = [dataclasses.replace(d, delay=int(first.delay) + d.delay % 1) for d in draws]
         elif senders > 1:
             window = _TOGETHER_CHIPS * first.channel["samples_per_chip"]
@@ -66,7 +67,7 @@ class Round:
                 )
                 for draw in draws
             ]
-        return cls(draws, starts, rng.uniform(*powers_db, senders).tolist())
+        return cls(draws, starts, list(map(float, rng.uniform(*powers_db, senders))))
 
     def apply(self, bursts: Sequence[Complex], antennas: int) -> Complex:
         """(antennas, n): the sum of the bursts as received, without noise, between silences."""

@@ -174,4 +174,4 @@ def _levels(name: str, given: Any) -> list[float]:
     levels = np.atleast_1d(as_array(name, given, float))
     if levels.ndim != 1 or not levels.size:
         raise ValueError(f"{name} has shape {levels.shape}: it must be a number or a list of them")
-    return levels.tolist()
+    return list(map(float, levels))

@@ -6,6 +6,7 @@ from __future__ import annotations
 import csv
 import textwrap
 from collections.abc import Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -136,7 +137,8 @@ def write_plot(sweeps: Sequence[Sweep], path: Path, by_snr: bool) -> None:
         axes.set_ylim(limits)
     if by_snr:
         shift = link.snr_over_ebn0_db
-        top = axes.secondary_xaxis("top", functions=(lambda x: x + shift, lambda x: x - shift))
+        to_snr_and_back = partial(np.add, shift), partial(np.add, -shift)
+        top = axes.secondary_xaxis("top", functions=to_snr_and_back)
         top.set_xlabel("SNR (dB)")
     title = textwrap.fill(_title(sweeps) + "; with 95% intervals" * (len(sweeps) > 1), 75)
     plotting.finish_axes(axes, "Eb/N0 (dB)", "BER", title)

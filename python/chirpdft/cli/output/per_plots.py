@@ -80,8 +80,8 @@ def write_goodput(report: Json, path: Path) -> None:
     figure, ladder = plotting.new_figure(7.5, 5), _is_ladder(report)
     axes = figure.subplots()
     levels = report["state"]["levels"]
-    fine = np.linspace(min(levels), max(levels)).tolist()
-    limit = np.array(capacity(report, fine)) / 1e6
+    fine = list(map(float, np.linspace(min(levels), max(levels))))
+    limit = [rate / 1e6 for rate in capacity(report, fine)]
     alone = ", one sender at 0 dB, one antenna" * ("users" in report["curves"][0])
     axes.plot(fine, limit, label=f"Ergodic capacity at the chip rate{alone}", **plotting.BOUND)
     best = report.get("best") or best_goodput(report)
@@ -95,13 +95,14 @@ def write_goodput(report: Json, path: Path) -> None:
         whose = f"{receiver}, {kind}" if several else receiver
         whose += f", {describe_users(users)}" * (len(user_counts(report)) > 1)
         name = f"{whose}, best MCS" if len(curves) > 1 else label(curves[0])
+        style: Json = _style(report, curves[0]) | {"linewidth": 2, "elinewidth": 0.8}
         axes.errorbar(
             snr,
             goodput,
             [goodput - low, high - goodput],
             label=f"{name}, with 95% intervals",
             zorder=3,
-            **_style(report, curves[0]) | {"linewidth": 2, "elinewidth": 0.8},
+            **style,
         )
     if ladder and not several and len(user_counts(report)) == 1:
         for curve in (each for each in report["curves"] if each["mcs"] is not None):
