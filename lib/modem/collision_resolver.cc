@@ -193,8 +193,8 @@ bool collision_resolver::attempt(flight& one, bool with_details, bool hurried)
 void collision_resolver::after_cancelling(flight& one, bool refined)
 {
     for (flight& other : d_flights) {
-        const bool is_rough = one.good && is_in_the_way(other) &&
-                              other.cancelled.error_var > worth_refining * one.cancelled.error_var;
+        const bool is_rough =
+            one.good && other.cancelled.error_var > worth_refining * one.cancelled.error_var;
         other.stale |=
             other.arrived && other.overlaps_with(one) && (!other.good || (is_rough && !refined));
     }

@@ -176,6 +176,9 @@ bool header_finder::acquire(const sample_buffer& buffer, std::optional<sighting>
     const bool all_arrived = std::all_of(d_formats.begin(), d_formats.end(), has_arrived);
     const unsigned known =
         formats_known_at(1.0 * (chip - d_sizes.cp_len()) * d_sizes.samples_per_chip());
+    // A known preamble is mostly what cancelling left of it, and companion() has tried harder there.
+    if (d_crowded && all_arrived && (glance(buffer, known, found) || known))
+        return true;
     int tried = d_tried_early;
     for (int guess = 0; guess < (all_arrived ? d_guesses : 1); ++guess)
         for (auto format = d_formats.begin(); format != d_formats.end(); ++format) {
@@ -194,6 +197,27 @@ bool header_finder::acquire(const sample_buffer& buffer, std::optional<sighting>
         }
     d_tried_early = tried;
     return all_arrived;
+}
+
+/// Most headers need one pass, and a wrong format takes them all. So with many formats each first
+/// gets one. Returns whether a header was decoded.
+bool header_finder::glance(const sample_buffer& buffer, unsigned known,
+                           std::optional<sighting>& found)
+{
+    sighting seen;
+    int locked = 0;
+    for (auto format = d_formats.begin(); format != d_formats.end(); ++format) {
+        if (known & format_bit((*format)->expected()))
+            continue;
+        if (const int length = (*format)->chips_needed(); std::exchange(locked, length) != length)
+            d_sync.lock(buffer, 0, length, seen.info);
+        if (const auto header = (*format)->decode(d_sync.chips(), seen.info.noise_var, 1)) {
+            std::rotate(d_formats.begin(), format, format + 1);
+            found = place(seen, *header);
+            return true;
+        }
+    }
+    return false;
 }
 
 std::optional<frame_header> header_finder::try_header(header_decoder& format, int guess,

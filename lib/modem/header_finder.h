@@ -77,6 +77,7 @@ public:
 private:
     bool confirm(const sample_buffer& buffer, std::int64_t chip);
     bool acquire(const sample_buffer& buffer, std::optional<sighting>& found);
+    bool glance(const sample_buffer& buffer, unsigned known, std::optional<sighting>& found);
     std::optional<frame_header> try_header(header_decoder& format, int guess, sighting& seen);
     std::optional<sighting> place(sighting seen, frame_header header);
     bool starts_at(const known_burst& known, double preamble) const;
