@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "waveform/constellation.h"
 
+#include "support/bits.h"
 #include "support/require.h"
 
 #include <array>
@@ -8,7 +9,7 @@
 #define HWY_TARGET_INCLUDE "waveform/constellation.cc"
 #include "simd/foreach_target.h"
 
-#include "simd/complex-inl.h"
+#include "waveform/bit_planes-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
@@ -21,15 +22,9 @@ namespace
 template <int Bits>
 HWY_INLINE void bit_margins(const rvec (&cost)[1 << Bits], rvec* margins, int step)
 {
-#pragma GCC unroll 3
-    for (int bit = 0; bit < Bits; ++bit) {
-        const int mask = 1 << (Bits - 1 - bit);
-        rvec least[2] = {cost[0], cost[mask]};
-#pragma GCC unroll 8
-        for (int label = 0; label < 1 << Bits; ++label)
-            least[(label & mask) != 0] = hn::Min(least[(label & mask) != 0], cost[label]);
-        margins[bit * step] = least[0] - least[1];
-    }
+    reduce_by_bit<Bits>(
+        cost, [](rvec a, rvec b) HWY_ATTR { return hn::Min(a, b); },
+        [=](int bit, rvec zeros, rvec ones) HWY_ATTR { margins[bit * step] = zeros - ones; });
 }
 
 template <int Bits, bool Square>
@@ -62,7 +57,8 @@ void soft_bits_of(const constellation& alphabet, const cfloat* symbols, const fl
                   float* soft, size_t count)
 {
     const cfloat* points = alphabet.points().data();
-    const float* levels = alphabet.axis_levels().data();
+    float levels[1 << Bits / 2]; // a copy, which the compiler knows that `soft` cannot change
+    std::copy_n(alphabet.axis_levels().data(), Square ? std::size(levels) : 0, levels);
     const rvec limit = splat(constellation::max_soft_bit), tiny = splat(1e-30f);
     for (size_t i = 0; i < count; i += lanes) {
         const size_t run = std::min(lanes, count - i);
@@ -70,15 +66,11 @@ void soft_bits_of(const constellation& alphabet, const cfloat* symbols, const fl
         const rvec weight = splat(1.f) / hn::IfThenElse(spread < tiny, tiny, spread);
         rvec margins[Bits];
         symbol_margins<Bits, Square>(points, levels, load(symbols + i, run), margins);
-        float by_bit[Bits][lanes];
-        for (int bit = 0; bit < Bits; ++bit) {
-            const rvec ratio = margins[bit] * weight;
-            store(hn::IfThenZeroElse(hn::IsNaN(ratio), hn::Clamp(ratio, hn::Neg(limit), limit)),
-                  by_bit[bit]);
+        for (rvec& each : margins) {
+            const rvec ratio = each * weight;
+            each = hn::IfThenElseZero(ratio == ratio, hn::Clamp(ratio, hn::Neg(limit), limit));
         }
-        for (size_t lane = 0; lane < run; ++lane)
-            for (int bit = 0; bit < Bits; ++bit)
-                *soft++ = by_bit[bit][lane];
+        store_planes(margins, soft + i * Bits, run);
     }
 }
 
@@ -149,7 +141,10 @@ cfloat qam_point(int label, int bits)
 template <int Bits>
 void map_of(const cfloat* points, const std::uint8_t* bits, cfloat* symbols, size_t count)
 {
-    for (size_t i = 0; i < count; ++i) {
+    size_t i = 0;
+    for (; i + 8 <= count; ++i, bits += Bits) // while eight bytes can be read
+        symbols[i] = points[packed_byte(bits) >> (8 - Bits)];
+    for (; i < count; ++i) {
         unsigned label = 0;
         for (int bit = 0; bit < Bits; ++bit)
             label = label << 1 | (*bits++ & 1);

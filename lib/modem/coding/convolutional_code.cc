@@ -2,11 +2,10 @@
 #include "modem/coding/convolutional_code.h"
 
 #include "modem/coding/bcjr.h"
-#include "modem/coding/bits.h"
 #include "modem/coding/interleaver.h"
+#include "support/bits.h"
 
 #include <gnuradio/fec/cc_decoder.h>
-#include <gnuradio/fec/cc_encoder.h>
 
 #include <algorithm>
 
@@ -35,6 +34,25 @@ bool punctures(const coding& rate)
         rate.coded_bits != 2 * rate.info_bits)
         throw std::logic_error(std::string("no puncturing pattern for ") + rate.name);
     return three_quarters;
+}
+
+/// Two coded bits for each of `plain` and of the tail. `padded` is scratch.
+void convolve(const std::vector<std::uint8_t>& plain, std::vector<std::uint8_t>& padded,
+              std::uint8_t* coded)
+{
+    constexpr int memory = bcjr::constraint_len - 1;
+    const size_t steps = plain.size() + memory;
+    padded.assign(steps + memory, 0);
+    std::copy(plain.begin(), plain.end(), padded.begin() + memory);
+    const std::uint8_t* oldest = padded.data();
+    for (size_t t = 0; t < steps; ++t) {
+        std::uint8_t sums[2] = {};
+        for (int age = 0; age <= memory; ++age)
+            for (int bit = 0; bit < 2; ++bit)
+                sums[bit] ^= bcjr::polynomials[bit] >> age & 1 ? oldest[t + memory - age] : 0;
+        coded[2 * t] = sums[0];
+        coded[2 * t + 1] = sums[1];
+    }
 }
 
 class convolutional_code final : public channel_code
@@ -94,7 +112,7 @@ public:
     void decisions(std::uint8_t* bits) override
     {
         if (coded())
-            d_encoder->generic_work(d_plain.data(), d_coded.data());
+            convolve(d_plain, d_padded, d_coded.data());
         const std::uint8_t* sources = coded() ? d_coded.data() : d_plain.data();
         std::transform(d_source.begin(), d_source.end(), bits,
                        [sources](std::uint32_t source) { return sources[source]; });
@@ -104,19 +122,16 @@ private:
     const coding& rate() const { return coding::all[d_word.coding]; }
     bool coded() const { return rate().family == code_family::convolutional; }
 
-    /// gr-fec's objects have a largest frame, fixed when they are made.
+    /// gr-fec's decoder has a largest frame, fixed when it is made.
     void size_trellis()
     {
         if (d_plain.size() > d_capacity) {
             using namespace gr::fec::code;
             d_capacity = 2 * d_plain.size();
             const std::vector<int> polynomials(bcjr::polynomials.begin(), bcjr::polynomials.end());
-            d_encoder = cc_encoder::make(d_capacity, bcjr::constraint_len, 2, polynomials, 0,
-                                         CC_TERMINATED);
             d_decoder = cc_decoder::make(d_capacity, bcjr::constraint_len, 2, polynomials, 0, 0,
                                          CC_TERMINATED);
         }
-        d_encoder->set_frame_size(d_plain.size());
         d_decoder->set_frame_size(d_plain.size());
     }
 
@@ -135,11 +150,10 @@ private:
 
     code_word d_word{};
     size_t d_capacity = 0;
-    gr::fec::generic_encoder::sptr d_encoder;
     gr::fec::generic_decoder::sptr d_decoder;
     bcjr d_bcjr;
     std::vector<std::uint32_t> d_source; ///< for each bit on the air, the encoder's bit it carries
-    std::vector<std::uint8_t> d_plain, d_coded;
+    std::vector<std::uint8_t> d_plain, d_padded, d_coded;
     std::vector<float> d_combined, d_from_code; ///< LLRs of the encoder's bits
 };
 

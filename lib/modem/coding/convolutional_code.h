@@ -9,7 +9,7 @@ namespace gr::chirpdft
 /// The K = 7 code (133, 171) with a zero tail, at rate 1/2 or punctured to 3/4; or no code at all.
 /// The coded bits are repeated to fill the room, then interleaved.
 ///
-/// gr-fec encodes, and its Viterbi decoder finds the message. Soft output comes from bcjr.h, and is
+/// gr-fec's Viterbi decoder finds the message. Soft output comes from bcjr.h, and is
 /// paid for only when asked for.
 std::unique_ptr<channel_code> make_convolutional_code();
 

@@ -2,15 +2,15 @@
 #include "modem/coding/segmented_ldpc.h"
 
 #include "ldpc/ldpc_decoder.h"
-#include "modem/coding/bits.h"
+#include "modem/coding/block_places.h"
+#include "modem/coding/crc.h"
 #include "modem/coding/interleaver.h"
+#include "support/bits.h"
 #include "support/numeric.h"
 
-#include <boost/crc.hpp>
-
-#include <utility>
-
+#include <functional>
 #include <optional>
+#include <utility>
 
 namespace gr::chirpdft
 {
@@ -41,14 +41,6 @@ struct segmentation {
     int graph;
     size_t blocks, block_bytes, crc_bytes;
 };
-
-/// The standard's CRC24B. It is 0 over bytes that end in their own.
-std::uint32_t crc24(const std::uint8_t* bytes, size_t count)
-{
-    boost::crc_optimal<24, 0x800063> crc;
-    crc.process_bytes(bytes, count);
-    return crc.checksum();
-}
 
 class segmented_ldpc final : public channel_code
 {
@@ -101,14 +93,10 @@ public:
     {
         if (!d_decoder)
             d_decoder = ldpc_decoder::make();
-        d_combined.assign(d_bits.size(), 0);
-        const size_t kept = d_earlier ? d_earlier->llrs.size() / d_cut->blocks : 0;
-        for (size_t block = 0; kept > 0 && block < d_cut->blocks; ++block)
-            std::copy_n(&d_earlier->llrs[block * kept], kept, &d_combined[block * d_pitch]);
+        d_combined.resize(d_bits.size());
         d_from_code.resize(d_bits.size());
-        for (size_t i = 0; i < d_word.room; ++i)
-            d_combined[d_source[i]] += llrs[i];
         for (size_t block = 0; block < d_cut->blocks; ++block) {
+            combine(block, llrs);
             std::uint8_t* bits = &d_bits[block * d_pitch];
             bool checks_hold = d_done[block];
             if (!d_done[block]) {
@@ -119,7 +107,7 @@ public:
             pack_bits(bits, d_bytes.size(), d_bytes.data());
             d_done[block] =
                 checks_hold && d_cut->crc_bytes > 0 && crc24(d_bytes.data(), d_bytes.size()) == 0;
-            if (!d_done[block])
+            if (!d_done[block] && block + 1 < d_cut->blocks) // the decoder keeps the last one's
                 d_decoder->extrinsic(&d_from_code[block * d_pitch]);
             const auto [first, count] = part_of_message(block);
             std::copy_n(d_bytes.begin(), count, message + first);
@@ -128,19 +116,34 @@ public:
 
     void extrinsic(const float* llrs, float* extrinsic) override
     {
-        for (size_t block = 0; block < d_cut->blocks; ++block)
-            for (size_t at = block * d_pitch; d_done[block] && at < (block + 1) * d_pitch; ++at)
-                d_from_code[at] = (d_bits[at] ? certain : -certain) / extrinsic_scale;
-        for (size_t i = 0; i < d_word.room; ++i) { // a bit's other copies count too
-            const size_t source = d_source[i];
-            extrinsic[i] = extrinsic_scale * d_from_code[source] + (d_combined[source] - llrs[i]);
+        for (size_t block = 0; block < d_cut->blocks; ++block) {
+            float* from_code = &d_from_code[block * d_pitch];
+            const float* combined = &d_combined[block * d_pitch];
+            const std::uint8_t* bits = &d_bits[block * d_pitch];
+            if (d_done[block])
+                std::transform(bits, bits + d_pitch, from_code, [](std::uint8_t bit) {
+                    return (2 * bit - 1) * (certain / extrinsic_scale);
+                });
+            else if (block + 1 == d_cut->blocks)
+                d_decoder->extrinsic(from_code);
+            places_of(block).gather(llrs, d_llr_planes.data());
+            for_each_run(block, d_llr_planes, [=](float* own, size_t place, size_t count) {
+                for (size_t i = 0; i < count; ++i) // a bit's other copies count too
+                    own[i] =
+                        extrinsic_scale * from_code[place + i] + (combined[place + i] - own[i]);
+            });
+            places_of(block).scatter(d_llr_planes.data(), extrinsic);
         }
     }
 
     void decisions(std::uint8_t* bits) override
     {
-        std::transform(d_source.begin(), d_source.end(), bits,
-                       [words = d_bits.data()](std::uint32_t source) { return words[source]; });
+        for (size_t block = 0; block < d_cut->blocks; ++block) {
+            for_each_run(block, d_bit_planes, [&](std::uint8_t* sent, size_t place, size_t count) {
+                std::copy_n(&d_bits[block * d_pitch + place], count, sent);
+            });
+            places_of(block).scatter(d_bit_planes.data(), bits);
+        }
     }
 
 private:
@@ -151,28 +154,52 @@ private:
         return {first, std::min(d_cut->block_bytes, d_word.bytes - first)};
     }
 
+    /// A block's LLRs, in the code's order, with those of earlier transmissions.
+    void combine(size_t block, const float* llrs)
+    {
+        float* sums = &d_combined[block * d_pitch];
+        const size_t kept = d_earlier ? d_earlier->llrs.size() / d_cut->blocks : 0;
+        if (kept > 0)
+            std::copy_n(&d_earlier->llrs[block * kept], kept, sums);
+        std::fill(sums + kept, sums + d_pitch, 0.f);
+        places_of(block).gather(llrs, d_llr_planes.data());
+        for_each_run(block, d_llr_planes, [sums](const float* heard, size_t place, size_t count) {
+            std::transform(heard, heard + count, sums + place, sums + place, std::plus<>());
+        });
+    }
+
     /// The blocks share the data symbols as evenly as they can, the last ones taking one more.
+    size_t first_longer_block() const { return d_cut->blocks - d_places.size() % d_cut->blocks; }
+
+    block_places places_of(size_t block) const
+    {
+        const size_t least = d_places.size() / d_cut->blocks, longer = first_longer_block();
+        return {d_places.data() + block * least + (std::max(block, longer) - longer),
+                least + (block >= longer), static_cast<size_t>(d_word.bits_per_symbol)};
+    }
+
+    /// Calls visit(start in `planes`, place in the code word, count) for each of a block's runs.
+    template <typename T, typename Visit>
+    void for_each_run(size_t block, std::vector<T>& planes, Visit visit) const
+    {
+        const size_t symbols = places_of(block).symbols;
+        for (const rate_matching::run& run : d_matchings[block >= first_longer_block()]->runs)
+            visit(&planes[run.bit * symbols + run.symbol], run.place, run.count);
+    }
+
     void route(int least_rows)
     {
         const size_t each = d_word.bits_per_symbol, symbols = d_word.room / each,
                      blocks = d_cut->blocks;
-        const rate_matching shorter(*d_code, symbols / blocks * each, each, d_word.rv),
-            longer(*d_code, (symbols / blocks + 1) * each, each, d_word.rv);
-        d_rows = std::max(least_rows, symbols % blocks ? longer.rows : shorter.rows);
+        for (const size_t more : {0, 1})
+            d_matchings[more].emplace(*d_code, (symbols / blocks + more) * each, each, d_word.rv);
+        d_rows = std::max(least_rows, d_matchings[symbols % blocks > 0]->rows);
         d_pitch = (d_code->info_columns() + d_rows) * d_code->lifting();
-        d_source.resize(d_word.room);
-        interleaver order(symbols);
-        for (size_t block = 0; block < blocks; ++block) {
-            const bool is_longer = block >= blocks - symbols % blocks;
-            d_symbol_starts.resize(symbols / blocks + is_longer);
-            for (std::uint32_t& start : d_symbol_starts)
-                start = order.next() * each;
-            for (const rate_matching::run run : (is_longer ? longer : shorter).runs) {
-                const std::uint32_t first = block * d_pitch + run.place;
-                for (int i = 0; i < run.count; ++i)
-                    d_source[d_symbol_starts[run.symbol + i] + run.bit] = first + i;
-            }
-        }
+        d_places.resize(symbols);
+        std::generate(d_places.begin(), d_places.end(),
+                      [order = interleaver(symbols)]() mutable { return order.next(); });
+        d_llr_planes.resize((symbols / blocks + 1) * each);
+        d_bit_planes.resize(d_llr_planes.size());
     }
 
     code_word d_word{};
@@ -182,12 +209,15 @@ private:
     const soft_word* d_earlier = nullptr;
     bool d_widened = false; ///< whether d_rows is more than this word alone needs
     int d_rows = 0;
-    size_t d_pitch = 0; ///< the bits of a code word that are in use
-    std::vector<std::uint32_t>
-        d_source;                      ///< for each bit on the air, its place among the code words
-    std::vector<std::uint8_t> d_bytes; ///< one block's, with its CRC
-    std::vector<std::uint32_t> d_symbol_starts; ///< of one block, on the air
+    size_t d_pitch = 0;                          ///< the bits of a code word that are in use
+    std::optional<rate_matching> d_matchings[2]; ///< of the shorter blocks, and the longer
+    std::vector<std::uint32_t> d_places; ///< on the air, of each block's data symbols in turn
     std::vector<bool> d_done;
+
+    // One block's.
+    std::vector<std::uint8_t> d_bytes; ///< with its CRC
+    std::vector<std::uint8_t> d_bit_planes;
+    std::vector<float> d_llr_planes;
 
     // The code words, one after another.
     std::vector<std::uint8_t> d_bits;

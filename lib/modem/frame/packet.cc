@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/frame/packet.h"
 
-#include <boost/crc.hpp>
+#include "modem/coding/crc.h"
 
 namespace gr::chirpdft
 {
@@ -28,10 +28,8 @@ std::uint32_t packet::crc()
     frame_header first = header;
     first.rv = first.copy = 0;
     first.pack(d_packed_header);
-    boost::crc_32_type sum;
-    sum.process_bytes(d_packed_header.data(), d_packed_header.size());
-    sum.process_bytes(bytes.data(), header.length);
-    return sum.checksum();
+    return crc32(bytes.data(), header.length,
+                 crc32(d_packed_header.data(), d_packed_header.size()));
 }
 
 } // namespace gr::chirpdft

@@ -12,6 +12,10 @@ namespace
 template <typename T>
 void gather(const T* rows, const section& part, const std::vector<int>& positions, T* data)
 {
+    if (static_cast<int>(positions.size()) == part.dft_len) {
+        std::copy_n(rows, part.size(), data);
+        return;
+    }
     for (int symbol = 0; symbol < part.symbols; ++symbol, rows += part.dft_len)
         for (const int m : positions)
             *data++ = rows[m];
@@ -20,6 +24,10 @@ void gather(const T* rows, const section& part, const std::vector<int>& position
 template <typename T>
 void scatter(const T* data, const section& part, const std::vector<int>& positions, T* rows)
 {
+    if (static_cast<int>(positions.size()) == part.dft_len) {
+        std::copy_n(data, part.size(), rows);
+        return;
+    }
     for (int symbol = 0; symbol < part.symbols; ++symbol, rows += part.dft_len)
         for (const int m : positions)
             rows[m] = *data++;
@@ -32,8 +40,9 @@ void section_mapper::begin(const frame& plan, const section& part)
     d_plan = plan;
     d_part = part;
     d_positions.clear();
+    const pilot_layout& layout = plan.pilots();
     for (int m = 0; m < part.dft_len; ++m)
-        if (!plan.pilots().is_pilot(m))
+        if (!layout.is_pilot(m))
             d_positions.push_back(m);
     d_data.resize(d_positions.size() * part.symbols);
     d_mapped.resize(d_data.size());
@@ -53,8 +62,9 @@ void section_mapper::map(const std::uint8_t* bits, cfloat* rows)
 
 void section_mapper::put_pilots(soft_values& rows) const
 {
-    rows.reset(d_part.size(), 0);
-    for (int i = 0; i < d_part.symbols; ++i) {
+    const bool has_pilots = d_data.size() < d_part.size();
+    rows.reset(d_part.size(), has_pilots ? 0 : 1);
+    for (int i = 0; has_pilots && i < d_part.symbols; ++i) {
         const size_t row = static_cast<size_t>(i) * d_part.dft_len;
         d_plan->pilots().put_pilot_symbols(d_part.first_symbol + i, d_part.dft_len,
                                            &rows.mean[row]);
