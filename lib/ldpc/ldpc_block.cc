@@ -22,9 +22,12 @@ void add_run(const float* llrs, size_t stride, float scale, size_t count, float*
         llr = hn::IfThenElseZero(llr == llr, hn::Clamp(llr, hn::Neg(most), most));
         store(load(to, run) + llr, to, run);
     };
+    constexpr size_t read_ahead = 512; // a large batch comes from main memory
     size_t done = 0;
-    for (; stride == 1 && done + lanes <= count; done += lanes)
+    for (; stride == 1 && done + lanes <= count; done += lanes) {
+        __builtin_prefetch(llrs + std::min(done + read_ahead, count - 1));
         add(load(llrs + done), sums + done, lanes);
+    }
     while (done < count) {
         float together[32 * lanes];
         const size_t run = std::min(std::size(together), count - done);

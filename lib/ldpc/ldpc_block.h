@@ -2,6 +2,7 @@
 #pragma once
 
 #include "ldpc/ldpc_decoder.h"
+#include "simd/planes.h"
 
 #include <gnuradio/chirpdft/ldpc_config.h>
 
@@ -40,7 +41,7 @@ private:
     std::optional<rate_matching> d_matchings[4];
     std::unique_ptr<ldpc_decoder> d_decoder;
     std::vector<std::uint8_t> d_word;
-    std::vector<float> d_llrs, d_extrinsic;
+    aligned_vector<float> d_llrs, d_extrinsic;
     int d_rows = ldpc_code::core_rows;
 };
 

@@ -149,23 +149,28 @@ public:
         load(code, rows, llrs);
         bool solved = false;
         for (int left = iterations; left > 0 && !solved; --left) {
-            iterate(code);
+            iterate(code, left == iterations);
             solved = (stop_early || left == 1) && checks_hold(code) && all_decided(code);
         }
-        gather_posteriors();
         return solved;
     }
 
     void hard_bits(std::uint8_t* bits, int count) const override
     {
-        std::transform(d_posteriors.begin(), d_posteriors.begin() + count, bits,
-                       [](fixed value) { return value < 0; });
+        for (int index = 0, first = 0; first < count; ++index, first += d_z) {
+            const fixed* posteriors = d_columns[index].rotated(0, d_z);
+            std::transform(posteriors, posteriors + std::min(d_z, count - first), bits + first,
+                           [](fixed value) { return value < 0; });
+        }
     }
 
     void extrinsic(float* llrs) const override
     {
-        std::transform(d_posteriors.begin(), d_posteriors.end(), d_inputs.begin(), llrs,
-                       [](fixed all, fixed own) { return (own - all) * (1 / steps_per_llr); });
+        for (size_t index = 0; index < d_columns.size(); ++index) {
+            const fixed* posteriors = d_columns[index].rotated(0, d_z);
+            std::transform(posteriors, posteriors + d_z, &d_inputs[index * d_z], llrs + index * d_z,
+                           [](fixed all, fixed own) { return (own - all) * (1 / steps_per_llr); });
+        }
     }
 
 private:
@@ -193,7 +198,6 @@ private:
         for (int row = 0; row < rows; ++row)
             messages += messages_of(code, row);
         d_messages.resize(messages);
-        std::memset(d_messages.data(), 0, messages);
     }
 
     size_t messages_of(const ldpc_code& code, int row) const
@@ -201,11 +205,13 @@ private:
         return (code.row(row).size() - (row >= ldpc_code::core_rows)) * d_padded;
     }
 
-    void iterate(const ldpc_code& code)
+    void iterate(const ldpc_code& code, bool is_first)
     {
         fixed* messages = d_messages.data();
         for (int row = 0; row < d_rows; messages += messages_of(code, row++)) {
             const std::vector<ldpc_code::edge>& edges = code.row(row);
+            if (is_first) // cleared only now, they are in the cache when read
+                std::memset(messages, 0, messages_of(code, row));
             row_updater(row, edges.size())(edges.data(), d_columns.data(), d_z, messages);
         }
     }
@@ -236,17 +242,10 @@ private:
             [&](const column& each) { return std::memchr(each.posteriors, 0, d_z); });
     }
 
-    void gather_posteriors()
-    {
-        d_posteriors.resize(d_inputs.size());
-        for (size_t index = 0; index < d_columns.size(); ++index)
-            std::copy_n(d_columns[index].rotated(0, d_z), d_z, &d_posteriors[index * d_z]);
-    }
-
     int d_z = 0, d_padded = 0, d_rows = 0;
     std::vector<column> d_columns;
     aligned_vector<fixed> d_storage, d_messages;
-    std::vector<fixed> d_inputs, d_posteriors; ///< in the code word's order
+    std::vector<fixed> d_inputs; ///< in the code word's order
 };
 
 } // namespace
