@@ -2,6 +2,7 @@
 #include "detection/band_layout.h"
 
 #include "support/require.h"
+#include "waveform/kinds.h"
 
 #include <algorithm>
 
@@ -13,11 +14,21 @@ namespace
 /// With its working copies, a band of this many slots takes about a gigabyte in the widest lanes.
 constexpr size_t max_slots = 1 << 22;
 
+/// Up to 4 taps, the folded band's unrolled loops are faster; and a border must be small beside
+/// the rest. Variances behind a precoder need the folded band.
+int border_for(const waveform& shape, int num_taps, int user_count)
+{
+    const int border = num_taps - 1;
+    const bool plain = user_count == 1 && is_single_carrier(shape.config().kind);
+    return plain && num_taps > 4 && 3 * border <= shape.dft_len() ? border : 0;
+}
+
 } // namespace
 
-band_layout::band_layout(const waveform& shape, int num_taps, int user_count)
+band_layout::band_layout(const waveform& shape, int num_taps, int user_count, bool may_border)
     : dft_len(shape.dft_len()), size(dft_len * user_count),
-      period(shape.repeats() ? shape.dft_len() : shape.fft_len())
+      period(shape.repeats() ? shape.dft_len() : shape.fft_len()),
+      border(may_border ? border_for(shape, num_taps, user_count) : 0)
 {
     for (int user = 0; user < user_count; ++user)
         users.push_back(shape.for_user(user, user_count));
@@ -42,7 +53,7 @@ band_layout::band_layout(const waveform& shape, int num_taps, int user_count)
                 bool meet = false;
                 for_entries({lag, later_user, user}, [&](int row, int column) {
                     meet |= row >= 0;
-                    width = std::max(width, std::abs(row - column));
+                    width = border ? border : std::max(width, std::abs(row - column));
                 });
                 if (meet)
                     terms.push_back({lag, later_user, user});
@@ -80,7 +91,8 @@ band_layout::band_layout(const waveform& shape, int num_taps, int user_count)
     }
     // A diagonal slot's imaginary part is never placed, and the solver leaves a value there.
     for (std::uint32_t each = 0; each < slot_count(); ++each)
-        if (!distinct || !filled[each] || each % pitch == 0)
+        if (!distinct || !filled[each] ||
+            (each % pitch == 0 && each / pitch < static_cast<std::uint32_t>(size)))
             cleared.push_back(each);
 }
 

@@ -34,20 +34,6 @@ public:
         d_pitch = width + 2;
     }
 
-    /// Noise too weak for single precision to tell from none is raised to that level, since G may
-    /// be singular: 60 dB below the largest diagonal entry, and 48 dB at a half-width of 126.
-    /// It is NaN if G is not finite, which spoils that lane's every result.
-    rvec usable_noise(rvec noise) const
-    {
-        rvec largest = splat(1e-24f), trace = splat(0.f);
-        for (int j = 0; j < d_size; ++j) {
-            largest = hn::Max(largest, column(j)[0].re);
-            trace = trace + column(j)[0].re;
-        }
-        return hn::MulAdd(trace, splat(0.f),
-                          hn::Max(noise, largest * splat(1e-6f * (1 + d_width / 8))));
-    }
-
     /// The noise variance over unknown j's prior variance.
     rvec& loading(int j) { return d_loading[j]; }
 

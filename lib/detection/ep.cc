@@ -46,7 +46,7 @@ private:
             std::copy(d_band.begin(), d_band.end(), d_work.begin());
             subtract_means(d_layout, d_prior.data(), d_work.data());
             if (pass == 0)
-                noise = d_solver.usable_noise(noise);
+                noise = usable_noise(noise);
             for (size_t j = 0; j < d_size; ++j)
                 d_solver.loading(j) = noise / d_prior[j].variance;
             d_solver.factorise();

@@ -34,8 +34,8 @@ public:
     }
 
 protected:
-    lane_detector(const waveform& shape, const detector_config& config)
-        : d_layout(shape, config.num_taps, config.users), d_size(d_layout.size),
+    lane_detector(const waveform& shape, const detector_config& config, bool may_border = false)
+        : d_layout(shape, config.num_taps, config.users, may_border), d_size(d_layout.size),
           d_band(d_layout.slot_count()), d_estimate(round_up(d_size, lanes)),
           d_variance(d_estimate.size()), d_precoder(d_layout), d_priors(d_layout),
           d_builder(d_layout, config), d_spare_variance(lanes * d_size)
@@ -56,6 +56,22 @@ protected:
             store(estimate, x + i, count - i);
             store(variance, v + i, count - i);
         }
+    }
+
+    /// Noise too weak for single precision to tell from none is raised to that level, since A^H A
+    /// may be singular: 60 dB below the largest diagonal entry, and 48 dB with 64 taps.
+    /// It is NaN if the band is not finite, which spoils that lane's every result.
+    rvec usable_noise(rvec noise) const
+    {
+        rvec largest = splat(1e-24f), trace = splat(0.f);
+        for (size_t j = 0; j < d_size; ++j) {
+            const rvec diagonal = d_band[j * d_layout.pitch].re;
+            largest = hn::Max(largest, diagonal);
+            trace = trace + diagonal;
+        }
+        const int reach = d_layout.width + d_layout.border;
+        return hn::MulAdd(trace, splat(0.f),
+                          hn::Max(noise, largest * splat(1e-6f * (1 + reach / 8))));
     }
 
     /// For the detectors that search the constellation.

@@ -52,6 +52,16 @@ inline void subtract_means(const band_layout& layout, const gaussian* priors, cv
             residual = residual - add_conj_product(zeros(), entry, held(priors[j + i].mean));
             put(sub_product(rhs[i * pitch], entry, mean), rhs[i * pitch]);
         }
+        if (const int inner = size - layout.border; layout.border && j < inner) {
+            const cvec* entries = band + layout.slot(inner, j);
+            cvec* corner = band + layout.rhs_slot(inner);
+            for (std::ptrdiff_t c = 0; c < layout.border; ++c) {
+                const cvec entry = held(entries[c]);
+                residual =
+                    residual - add_conj_product(zeros(), entry, held(priors[inner + c].mean));
+                put(sub_product(corner[c * pitch], entry, mean), corner[c * pitch]);
+            }
+        }
         put(residual, *rhs);
     }
 }

@@ -4,7 +4,7 @@
 #define HWY_TARGET_INCLUDE "detection/lmmse.cc"
 #include "simd/foreach_target.h"
 
-#include "detection/band_solver-inl.h"
+#include "detection/bordered_solver-inl.h"
 #include "detection/lane_detector-inl.h"
 
 HWY_BEFORE_NAMESPACE();
@@ -17,10 +17,13 @@ class lmmse final : public lane_detector
 {
 public:
     lmmse(const waveform& shape, const detector_config& config)
-        : lane_detector(shape, config), d_unbiased(config.unbiased),
-          d_solver(d_layout.size, d_layout.width, d_band.data()),
+        : lane_detector(shape, config, true), d_unbiased(config.unbiased),
           d_work(d_precoder.identity() ? 0 : directions * d_size)
     {
+        if (d_layout.border)
+            d_bordered.emplace(d_layout, d_band.data());
+        else
+            d_folded.emplace(d_layout.size, d_layout.width, d_band.data());
     }
 
 private:
@@ -31,31 +34,41 @@ private:
     void solve(rvec noise, size_t, bool want_variance) override
     {
         want_variance |= d_unbiased;
-        noise = d_solver.usable_noise(noise);
+        noise = usable_noise(noise);
         if (d_priors.given())
             subtract_means(d_layout, d_priors.values(), d_band.data());
-        for (size_t j = 0; j < d_size; ++j)
-            d_solver.loading(j) = d_priors.given() ? noise / d_priors.values()[j].variance : noise;
-        d_solver.factorise();
         const bool from_diagonal = want_variance && d_precoder.identity();
-        from_diagonal ? d_solver.solve_with_variances() : d_solver.solve();
-
-        for (size_t i = 0, size = d_size; i < size; ++i) {
-            const int j = d_layout.position(i);
-            put(d_solver.solution(j), d_estimate[i]);
-            d_variance[i] = from_diagonal ? d_solver.variance(j) : splat(0.f);
-        }
+        if (d_bordered)
+            solve_with(*d_bordered, noise, from_diagonal);
+        else
+            solve_with(*d_folded, noise, from_diagonal);
         if (want_variance && !from_diagonal)
             find_variances_behind_precoder();
+    }
+
+    template <typename Solver>
+    void solve_with(Solver& solver, rvec noise, bool with_variances)
+    {
+        const int size = d_layout.size;
+        const gaussian* priors = d_priors.given() ? d_priors.values() : nullptr;
+        for (int j = 0; j < size; ++j)
+            solver.loading(j) = priors ? noise / priors[j].variance : noise;
+        solver.factorise();
+        with_variances ? solver.solve_with_variances() : solver.solve();
+        for (int i = 0; i < size; ++i) {
+            const int j = d_layout.position(i);
+            put(solver.solution(j), d_estimate[i]);
+            d_variance[i] = with_variances ? solver.variance(j) : splat(0.f);
+        }
     }
 
     void find_variances_behind_precoder()
     {
         for (size_t first = 0; first < d_size; first += directions) {
             rvec along[directions];
-            d_solver.inverse_along(precoder_columns(first), d_work.data(), along);
+            d_folded->inverse_along(precoder_columns(first), d_work.data(), along);
             for (size_t i = first; i < std::min(first + directions, d_size); ++i) {
-                const rvec error = d_solver.loading(d_layout.position(i)) * along[i - first];
+                const rvec error = d_folded->loading(d_layout.position(i)) * along[i - first];
                 d_variance[i] = error / (splat(1.f) - error);
             }
         }
@@ -101,7 +114,8 @@ private:
     }
 
     bool d_unbiased;
-    band_solver d_solver;
+    std::optional<band_solver> d_folded;
+    std::optional<bordered_solver> d_bordered;
     aligned_vector<cvec> d_work;
     std::vector<cfloat> d_columns;
 };

@@ -38,7 +38,7 @@ private:
     void solve(rvec noise, size_t count, bool) override
     {
         add_priors_to_band(noise);
-        const rvec usable = d_solver.usable_noise(noise);
+        const rvec usable = usable_noise(noise);
         for (size_t i = 0; i < d_size; ++i) {
             const int j = d_layout.position(i);
             d_solver.loading(j) = usable;
