@@ -6,14 +6,14 @@ from concurrent.futures import ThreadPoolExecutor
 import dense
 import numpy as np
 import pytest
-from gnuradio.chirpdft import KINDS, Waveform, WaveformWarning
+from gnuradio.chirpdft import KINDS, Constellation, Detector, Waveform, WaveformWarning
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 SHAPES = [
     (256, 64, 3), (256, 64, 1), (256, 64, 2), (256, 64, 4), (128, 64, 16), (256, 64, 64),
     (64, 64, 5), (8, 2, 3), (8, 2, 20), (16, 1, 3), (1, 1, 1), (45, 15, 4),
-    (144, 36, 7), (21, 7, 4),
+    (144, 36, 7), (21, 7, 4), (24, 12, 5), (32, 16, 3),
 ]  # fmt: skip
 
 
@@ -68,8 +68,22 @@ def test_every_symbol_of_a_ragged_batch_is_its_own(simd_target, rng):
     assert_matches_dense(rng, Waveform(fft_len=48, dft_len=12), 3, 0.1, symbols=37)
 
 
-def test_bias_removal_is_accurate_far_below_the_noise(rng):
-    assert_matches_dense(rng, Waveform(), 3, 1e6)
+@pytest.mark.parametrize("num_taps", [3, 9])
+def test_bias_removal_is_accurate_far_below_the_noise(rng, num_taps):
+    assert_matches_dense(rng, Waveform(), num_taps, 1e6)
+
+
+def test_variances_behind_a_precoder_too_large_to_keep(rng):
+    assert_matches_dense(rng, Waveform("ofdm", 258, 258), 2, 0.01, symbols=1)
+
+
+def test_decisions_without_variances_are_those_of_dense_algebra(simd_target, rng):
+    wf = Waveform(fft_len=48, dft_len=24)
+    r, taps = received(rng, wf, 8, 0.1, 3)
+    wanted = [dense.lmmse(wf, *each, 0.1)[0] for each in zip(r, taps, strict=True)]
+    np.testing.assert_array_equal(
+        Detector(wf).hard_bits(r, taps, 0.1), Constellation("qpsk").hard_bits(wanted)
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -117,9 +131,12 @@ def test_singular_channel_without_noise_gives_the_least_norm_solution(simd_targe
 
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("poison", [np.nan, np.inf])
-def test_a_bad_value_erases_its_own_symbol_and_no_other(simd_target, rng, kind, poison):
-    wf = Waveform(kind, 40, 10)
-    r, taps = received(rng, wf, 3, 0.1, 20)
+@pytest.mark.parametrize(("m", "num_taps"), [(10, 3), (16, 3), (12, 5)])
+def test_a_bad_value_erases_its_own_symbol_and_no_other(
+    simd_target, rng, kind, poison, m, num_taps
+):
+    wf = Waveform(kind, 4 * m, m)
+    r, taps = received(rng, wf, num_taps, 0.1, 20)
     clean_x, clean_var = wf.lmmse(r, taps, 0.1)
     r[3, 0] = taps[17, 0, 4] = poison
     x, var = wf.lmmse(r, taps, 0.1)

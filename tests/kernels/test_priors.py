@@ -50,6 +50,17 @@ def test_lmmse_matches_dense_algebra(simd_target, rng, kind, dft_len):
         assert dense.relative_error(got_variance[i], error) < 1e-3
 
 
+@pytest.mark.parametrize("num_taps", [3, 5, 8, 16])
+def test_priors_with_two_antennas_and_any_length_of_channel(simd_target, rng, num_taps):
+    wf = Waveform(fft_len=96, dft_len=48)
+    taps, r = dense.gaussian(rng, 2, num_taps, 96), dense.gaussian(rng, 2, 96)
+    mean, variance = dense.gaussian(rng, 48), rng.uniform(0, 1, 48) * (rng.random(48) < 0.8)
+    got = Detector(wf, antennas=2).estimate(r, taps, 0.1, (mean, variance))
+    link = np.vstack([dense.link(wf, each) for each in taps])
+    for ours, theirs in zip(got, extrinsic(link, r.ravel(), 0.1, mean, variance), strict=True):
+        assert dense.relative_error(ours, theirs) < 1e-3
+
+
 def test_each_user_has_its_own_prior(rng):
     wf = Waveform(fft_len=16, dft_len=4, cp_len=3)
     taps, r = dense.gaussian(rng, 2, 2, 3, 16), dense.gaussian(rng, 2, 16)

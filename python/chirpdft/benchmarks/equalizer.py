@@ -83,16 +83,28 @@ def scaling(effort: Effort) -> Iterator[Comparison]:
     yield Comparison("LMMSE, 3 taps, N=4096", "itself at N=256", "samples/CPU-s", *samples)
 
 
+def _band_operations(size: int, width: int) -> float:
+    """To factorise a plain band and solve with it, and then to invert it inside the band."""
+    reach = np.minimum(width, np.arange(size))
+    pairs = reach * (reach - 1) / 2
+    return float(np.sum(8 * pairs + 14 * reach) + np.sum(16 * pairs + 14 * reach))
+
+
 def _operations(wf: Waveform, paths: int) -> float:
     """Floating-point operations to equalise one symbol.
 
     A complex multiply-add counts 8, and 4 if only its real part is needed. `terms` is the cost of
-    forming A^H A and A^H r; the two sums are those of factorising the band and of inverting it.
+    forming A^H A and A^H r. The band is folded or bordered as in lib/detection/band_layout.cc.
     """
     terms = wf.fft_len * (6 * paths + 4 * paths + 8 * paths * (paths - 1) / 2 + 8 * paths)
-    reach = np.minimum(2 * (paths - 1), np.arange(wf.dft_len))
-    pairs = reach * (reach - 1) / 2
-    return float(terms + np.sum(8 * pairs + 14 * reach) + np.sum(16 * pairs + 14 * reach))
+    border = paths - 1
+    if paths <= 4 or 3 * border > wf.dft_len:
+        return terms + _band_operations(wf.dft_len, 2 * border)
+    inner = wf.dft_len - border
+    bands = _band_operations(inner, border) + _band_operations(border, border)
+    substitutions = 2 * 8 * border * int(np.minimum(border, np.arange(inner)).sum())
+    corner = inner * border * (8 * border + 25)
+    return terms + bands + substitutions + corner
 
 
 def beside_peak(effort: Effort) -> Iterator[Comparison]:
