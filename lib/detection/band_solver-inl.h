@@ -13,6 +13,19 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::chirpdft::HWY_NAMESPACE
 {
 
+/// Noise too weak for single precision to tell from none is raised to that level, since G may be
+/// singular: 60 dB below the largest diagonal entry, and 48 dB at a `reach` of 126 entries. It is
+/// NaN if G is not finite, which spoils that lane's every result.
+inline rvec noise_for_band(rvec noise, const cvec* diagonal, size_t size, size_t pitch, int reach)
+{
+    rvec largest = splat(1e-24f), trace = splat(0.f);
+    for (size_t j = 0; j < size; ++j) {
+        largest = hn::Max(largest, diagonal[j * pitch].re);
+        trace = trace + diagonal[j * pitch].re;
+    }
+    return hn::MulAdd(trace, splat(0.f), hn::Max(noise, largest * splat(1e-6f * (1 + reach / 8))));
+}
+
 /// Factorises G + diag(loading) = L D L^H, solves for z, and finds the diagonal of the inverse Z by
 /// Takahashi's recursion, which needs Z only inside the band. All of it is in place.
 class band_solver

@@ -65,7 +65,9 @@ public:
                 add_matched(antenna, in, first, count);
             }
             fill_band(in.taps);
-            load_priors(in.prior_variance + row, count, d_solver.usable_noise(splat(in.noise_var)));
+            load_priors(in.prior_variance + row, count,
+                        noise_for_band(splat(in.noise_var), d_band.data(), d_chips, in.taps + 1,
+                                       2 * in.taps));
             d_solver.factorise();
             d_solver.solve_with_variances();
             join_copies();

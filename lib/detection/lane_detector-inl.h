@@ -8,6 +8,7 @@
 #endif
 
 #include "detection/band_builder-inl.h"
+#include "detection/band_solver-inl.h"
 #include "detection/detector.h"
 #include "detection/lane_priors-inl.h"
 #include "simd/flush_denormals.h"
@@ -58,20 +59,10 @@ protected:
         }
     }
 
-    /// Noise too weak for single precision to tell from none is raised to that level, since A^H A
-    /// may be singular: 60 dB below the largest diagonal entry, and 48 dB with 64 taps.
-    /// It is NaN if the band is not finite, which spoils that lane's every result.
     rvec usable_noise(rvec noise) const
     {
-        rvec largest = splat(1e-24f), trace = splat(0.f);
-        for (size_t j = 0; j < d_size; ++j) {
-            const rvec diagonal = d_band[j * d_layout.pitch].re;
-            largest = hn::Max(largest, diagonal);
-            trace = trace + diagonal;
-        }
-        const int reach = d_layout.width + d_layout.border;
-        return hn::MulAdd(trace, splat(0.f),
-                          hn::Max(noise, largest * splat(1e-6f * (1 + reach / 8))));
+        return noise_for_band(noise, d_band.data(), d_size, d_layout.pitch,
+                              d_layout.width + d_layout.border);
     }
 
     /// For the detectors that search the constellation.

@@ -136,7 +136,7 @@ void ldpc_block::posteriors(int rv, float* llrs)
     d_decoder->extrinsic(d_extrinsic.data());
     for_each_bit(matching(rv), d_config.bits_per_symbol, [&](size_t index, size_t place) {
         // Where the checks object, the decoder weighed them against the clipped LLR.
-        constexpr float most = ldpc_decoder::largest_llr;
+        const float most = d_decoder->largest_llr();
         const float own = d_llrs[place], others = d_extrinsic[place];
         llrs[index] = others + (own * others < 0 ? std::clamp(own, -most, most) : own);
     });

@@ -27,8 +27,14 @@ constexpr int group = std::max(width, 16);
 
 /// One message can outvote any input but a filler, and by enough that sure, wrong inputs leave no
 /// error floor.
-constexpr fixed largest_input = ldpc_decoder::largest_llr * steps_per_llr, filler = 127;
+constexpr fixed largest_input = 8 * steps_per_llr, filler = 127;
 static_assert(largest_input < largest_message);
+
+/// When a word of sure inputs fails, some are wrong, as at the edges of a pulse. The second try
+/// takes 2% to be. A word that fails by noise alone has more unclipped inputs than the ratio
+/// allows.
+constexpr fixed doubted_input = 4 * steps_per_llr;
+constexpr int clipped_over_between = 6;
 
 /// A core column keeps only its posteriors: rotated as the last row to write them had them, and
 /// twice over. So any row reads its own rotation from one place, and writes from the start. A later
@@ -120,14 +126,14 @@ auto row_updater(int row, int edges)
 }
 
 /// NaN becomes 0. `count` is at least 16.
-void quantise(const float* llrs, int count, fixed* out)
+void quantise(const float* llrs, int count, fixed limit, fixed* out)
 {
     constexpr hn::ScalableTag<float> floats;
     constexpr hn::RebindToUnsigned<decltype(floats)> words;
     constexpr hn::Rebind<std::uint8_t, decltype(floats)> bytes;
     const auto convert = [&](int at) HWY_ATTR {
         const auto steps = hn::LoadU(floats, llrs + at) * hn::Set(floats, -steps_per_llr);
-        const auto most = hn::Set(floats, largest_input);
+        const auto most = hn::Set(floats, limit);
         const auto held = hn::Clamp(hn::IfThenElseZero(steps == steps, steps), hn::Neg(most), most);
         // Adding 1.5 x 2^23 rounds a float to an integer, and leaves that in its low bits.
         const auto rounded = hn::BitCast(words, held + hn::Set(floats, 0x1.8p23f));
@@ -146,14 +152,21 @@ public:
     bool decode(const ldpc_code& code, int rows, const float* llrs, int iterations,
                 bool stop_early) override
     {
-        load(code, rows, llrs);
         bool solved = false;
-        for (int left = iterations; left > 0 && !solved; --left) {
-            iterate(code, left == iterations);
-            solved = (stop_early || left == 1) && checks_hold(code) && all_decided(code);
+        for (const fixed limit : {largest_input, doubted_input}) {
+            d_limit = limit;
+            load(code, rows, llrs);
+            for (int left = iterations; left > 0 && !solved; --left) {
+                iterate(code, left == iterations);
+                solved = (stop_early || left == 1) && checks_hold(code) && all_decided(code);
+            }
+            if (solved || !stop_early || !inputs_are_sure())
+                break;
         }
         return solved;
     }
+
+    float largest_llr() const override { return d_limit / steps_per_llr; }
 
     void hard_bits(std::uint8_t* bits, int count) const override
     {
@@ -174,6 +187,18 @@ public:
     }
 
 private:
+    /// Whether nearly every input that says something was clipped.
+    bool inputs_are_sure() const
+    {
+        int clipped = 0, between = 0;
+        for (const fixed input : d_inputs) {
+            const std::uint8_t size = std::abs(input);
+            clipped += size == largest_input;
+            between += (size >= largest_input / 4) & (size < largest_input);
+        }
+        return clipped > clipped_over_between * between;
+    }
+
     void load(const ldpc_code& code, int rows, const float* llrs)
     {
         d_z = code.lifting();
@@ -181,7 +206,7 @@ private:
         d_rows = rows;
         const int columns = code.info_columns() + rows;
         d_inputs.resize(columns * d_z);
-        quantise(llrs, d_inputs.size(), d_inputs.data());
+        quantise(llrs, d_inputs.size(), d_limit, d_inputs.data());
         std::fill(d_inputs.begin() + code.info_bits(), d_inputs.begin() + code.info_columns() * d_z,
                   filler);
 
@@ -242,6 +267,7 @@ private:
             [&](const column& each) { return std::memchr(each.posteriors, 0, d_z); });
     }
 
+    fixed d_limit = largest_input;
     int d_z = 0, d_padded = 0, d_rows = 0;
     std::vector<column> d_columns;
     aligned_vector<fixed> d_storage, d_messages;

@@ -21,9 +21,6 @@ public:
     /// more.
     static constexpr int usual_iterations = 24;
 
-    /// Inputs are clipped to this size.
-    static constexpr float largest_llr = 8;
-
     /// Bound to the SIMD target in use now.
     static std::unique_ptr<ldpc_decoder> make();
 
@@ -32,9 +29,13 @@ public:
     /// `llrs` has ln P(1) / P(0) for each bit of the code word, as far as the parity of `rows`
     /// rows, and 0 for those not sent. NaN counts as 0, and the fillers' are not read. Returns
     /// whether every check holds, with no information bit undecided. It stops as soon as that is
-    /// so, unless told not to. `iterations` is at least 1.
+    /// so, unless told not to. If it fails though nearly all inputs were clipped, it starts
+    /// again with a limit of 4. `iterations` is at least 1.
     virtual bool decode(const ldpc_code& code, int rows, const float* llrs, int iterations,
                         bool stop_early = true) = 0;
+
+    /// After decode(): the size to which the inputs were clipped.
+    virtual float largest_llr() const = 0;
 
     /// After decode(): the first `count` bits of the code word, one a byte.
     virtual void hard_bits(std::uint8_t* bits, int count) const = 0;
