@@ -21,6 +21,7 @@ void bind_blocks(py::module_& module);
 void bind_waveform(py::module_& module);
 void bind_detection(py::module_& module);
 void bind_modem(py::module_& module);
+void bind_pdu_queue(py::module_& module);
 void bind_ldpc(py::module_& module);
 void bind_stages(py::module_& module);
 void bind_channel(py::module_& module);

@@ -22,6 +22,7 @@ PYBIND11_MODULE(_native, module)
     bind_waveform(module);
     bind_detection(module);
     bind_modem(module);
+    bind_pdu_queue(module);
     bind_ldpc(module);
     bind_stages(module);
     bind_channel(module);

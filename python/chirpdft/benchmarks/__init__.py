@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from . import detectors, equalizer, ldpc, memory, packets, simulator, streams
+from . import command, detectors, equalizer, ldpc, memory, packets, simulator, streams
 from .timing import Comparison, Effort, machine
 
 CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
@@ -27,6 +27,9 @@ CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
     "packet-rx-memory": memory.receiver,
     "packet-tx": packets.transmitter,
     "packet-delay": packets.delay,
+    "rx-command": command.receiver,
+    "rx-inputs": command.other_inputs,
+    "rx-scaling": command.scaling,
     "ber": simulator.beside_dense,
     "ber-workers": simulator.two_workers,
 }

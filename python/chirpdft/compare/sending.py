@@ -104,7 +104,7 @@ class _RoundSource(ChunkSource):
     """Tags each round with its length. It never ends, since that would cut off the radio."""
 
     def __init__(self, chunks: Iterator[Complex], length: int) -> None:
-        super().__init__(chunks, ends=False)
+        super().__init__(chunks)
         self.set_min_output_buffer(0, 1 << 20)
         self._length = length
 

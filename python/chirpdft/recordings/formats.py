@@ -5,6 +5,7 @@ from __future__ import annotations
 
 import dataclasses
 import re
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -50,20 +51,19 @@ class SampleFormat:
     def full_scale(self) -> float | None:
         return None if self.component.kind == "f" else 1.0
 
-    def decode(self, data: bytes, count: int) -> Complex:
-        """The first `count` samples. Integers are scaled to +-1, as the sigmf package does.
-
-        Several channels come as a row each.
-        """
-        parts = 2 * self.channels * count
+    def decode(self, data: memoryview, rows: Sequence[Complex]) -> None:
+        """Fills a row for each channel. Integers are scaled to +-1, as the sigmf package does."""
+        values = np.frombuffer(data, self.component)
+        several = self.channels > 1
+        parts = np.empty(len(values), np.float32) if several else rows[0].view(np.float32)
         with np.errstate(over="ignore", invalid="ignore"):
-            values = np.frombuffer(data, self.component, parts).astype(np.float32)
+            parts[:] = values
         if self.component.kind != "f":
-            values *= 2.0 ** (1 - 8 * self.component.itemsize)
+            parts *= 2.0 ** (1 - 8 * self.component.itemsize)
         if self.component.kind == "u":
-            values -= 1
-        samples = values.view(np.complex64)
-        return samples if self.channels == 1 else samples.reshape(count, -1).T.copy()
+            parts -= 1
+        for channel, row in enumerate(rows if several else ()):
+            row[:] = parts.view(np.complex64)[channel :: self.channels]
 
 
 CF32 = SampleFormat(np.dtype("<f4"))

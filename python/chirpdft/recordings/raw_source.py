@@ -4,14 +4,14 @@
 from __future__ import annotations
 
 import contextlib
-import functools
 import os
-import select
 import stat
 from pathlib import Path
 
 from .formats import CF32, SampleFormat, format_of_extension
-from .reader import Source, decode_stream, naming
+from .pipe import Pipe
+from .reader import Source, naming
+from .stream import SampleStream
 
 
 def open_raw(
@@ -25,18 +25,12 @@ def open_raw(
         raise ValueError(f"{name!r} is a terminal: pipe samples in, or name a recording")
     status = os.fstat(file.fileno())
     regular = stat.S_ISREG(status.st_mode)
+    pipe = Pipe(file.fileno())
+    reads = [file.readinto] if regular else [pipe.read_into, pipe.gather_into]
     return Source(
-        decode_stream(name, functools.partial(_read_some, file.fileno()), layout),
+        SampleStream(name, layout, *reads),
         [path] if regular or name != "-" else [],
         layout.full_scale,
         (status.st_size - file.tell()) // layout.size if regular else None,
         channels=channels,
     )
-
-
-def _read_some(descriptor: int, size: int) -> bytes:
-    while True:
-        try:
-            return os.read(descriptor, size)
-        except BlockingIOError:  # the parent process left the pipe non-blocking
-            select.select([descriptor], [], [])

@@ -5,17 +5,12 @@ from __future__ import annotations
 
 import contextlib
 import dataclasses
-import math
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any, Self
 
 from .._checks import Complex
-from .formats import SampleFormat
 from .metadata import Annotation, Capture
-
-CHUNK = 1 << 16
 
 
 @dataclasses.dataclass(frozen=True)
@@ -75,26 +70,6 @@ class Reader:
 
     def __exit__(self, *_: object) -> None:
         self.close()
-
-
-def decode_stream(
-    name: str, read: Callable[[int], bytes], layout: SampleFormat, size: float = math.inf
-) -> Iterator[Complex]:
-    """The samples in the next `size` bytes. `read` may give fewer bytes than it is asked for."""
-    held, most = b"", CHUNK // layout.channels * layout.size
-    while size and (data := read(int(min(size, most - len(held))))):
-        size -= len(data)
-        data = held + data
-        count = len(data) // layout.size
-        held = data[count * layout.size :]
-        if count:
-            yield layout.decode(data, count)
-    if held:
-        warnings.warn(
-            f"the last sample of {name!r} is cut short, at {len(held)} of {layout.size} bytes: "
-            "it is left out",
-            stacklevel=2,
-        )
 
 
 @contextlib.contextmanager

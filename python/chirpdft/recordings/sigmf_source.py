@@ -4,18 +4,19 @@
 from __future__ import annotations
 
 import contextlib
+import io
 import warnings
-from collections.abc import Iterator
+from collections import deque
 from pathlib import Path
-from typing import IO
+from typing import IO, cast
 
-from .._checks import Complex
 from .._whole_file import read_whole
 from .archive import Archive, reporting_damage
 from .formats import SampleFormat, parse_format
 from .metadata import LARGEST_METADATA, Metadata, parse_metadata, starts_as_json
 from .names import DATA, META, ends_in, find_half
-from .reader import Source, decode_stream, naming
+from .reader import Source, naming
+from .stream import SampleStream
 
 _HEAD_BYTES = 4096
 
@@ -81,7 +82,7 @@ def _source(
         warnings.warn(f"{name!r} is retuned between captures, which are read as one", stacklevel=2)
     spans = _spans(metadata, layout.size, size)
     return Source(
-        _chunks(paths[-1], file, layout, spans),
+        SampleStream(str(paths[-1]), layout, _Spans(paths[-1], file, spans).read_into),
         paths,
         layout.full_scale,
         sum(len(span) // layout.size for span in spans),
@@ -106,10 +107,19 @@ def _spans(metadata: Metadata, sample_size: int, file_size: int) -> list[range]:
     return [span for span in (*spans, range(start, end)) if span]
 
 
-def _chunks(
-    path: Path, file: IO[bytes], layout: SampleFormat, spans: list[range]
-) -> Iterator[Complex]:
-    with reporting_damage(path):
-        for span in spans:
-            file.seek(span.start)
-            yield from decode_stream(str(path), file.read, layout, len(span))
+class _Spans:
+    """Ranges of a file's bytes, read as one."""
+
+    def __init__(self, path: Path, file: IO[bytes], spans: list[range]) -> None:
+        self._path, self._file = path, cast(io.BufferedIOBase, file)
+        self._spans, self._left = deque(spans), 0
+
+    def read_into(self, room: memoryview) -> int:
+        with reporting_damage(self._path):
+            if not self._left and self._spans:
+                span = self._spans.popleft()
+                self._file.seek(span.start)
+                self._left = len(span)
+            got = self._file.readinto(room[: self._left])
+        self._left -= got
+        return got

@@ -15,7 +15,8 @@ import numpy as np
 
 from .._checks import Complex
 from ._optional import require
-from .reader import CHUNK, Source, naming
+from .reader import Source, naming
+from .stream import CHUNK
 
 WAV_SUFFIXES = (".wav", ".wave", ".rf64", ".w64")
 _MOST_HEADER_BYTES = 4096

@@ -12,8 +12,6 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-from tqdm import tqdm
-
 from .._signals import STOP_SIGNALS, second_signal_exits
 
 INTERRUPTED = 130
@@ -22,6 +20,8 @@ _REDRAW_S = 0.25
 
 def progress_bar() -> Callable[[str, int, int], str]:
     """A function of (what, done, total) for a status. A total of 0 is not known."""
+    from tqdm import tqdm  # importing it would slow every start
+
     started_at = None
 
     def bar(what: str, done: int, total: int) -> str:

@@ -3,23 +3,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
-from collections.abc import Callable
+import threading
+from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
-import pmt
-from gnuradio import gr
-
+from ... import _native
 from ..._checks import Complex
 from ...modem.frame import Frame
 from ..mode import Mode
 
-PORT = pmt.intern("bursts")
-
-_MODE_ENTRIES = ("frame_version", "kind", "dft_len", "modulation", "coding", "user")
 #: A sender may change its mode with every burst.
 FRAMES_KEPT = 64
+#: The longest that a burst waits for others, with which it is handled more cheaply.
+_GATHER_S = 0.05
 
 
 class Frames:
@@ -34,67 +32,68 @@ class Frames:
 
 
 class Burst:
-    """A burst with a good header. PMTs are slow to convert, so each is read only when asked for."""
+    """A burst with a good header."""
 
-    def __init__(self, pdu: Any, frames: Frames) -> None:
-        self._metadata = pmt.car(pdu)
-        self.payload = bytes(pmt.u8vector_elements(pmt.cdr(pdu)))
-        self.crc_ok: bool = pmt.to_bool(self._entry("crc_ok"))
-        self.sequence: int = pmt.to_long(self._entry("sequence"))
-        self.sample_offset: int = pmt.to_uint64(self._entry("sample_offset"))
-        entries = {name: self._entry(name) for name in _MODE_ENTRIES}
-        fields = {
-            name: pmt.symbol_to_string(value) if pmt.is_symbol(value) else pmt.to_long(value)
-            for name, value in entries.items()
-            if not pmt.is_null(value)
-        }
-        self.mode = Mode.of(fields, frames.numerology["fft_len"])
-        self.frame = frames.get(self.mode, len(self.payload))
-
-    def _entry(self, name: str) -> Any:
-        return pmt.dict_ref(self._metadata, pmt.intern(name), pmt.PMT_NIL)
-
-    def _vector(self, name: str) -> Complex:
-        return np.array(pmt.c32vector_elements(self._entry(name)), np.complex64)
+    def __init__(self, metadata: dict[str, Any], payload: bytes, frames: Frames) -> None:
+        self._metadata, self.payload = metadata, payload
+        self.crc_ok: bool = metadata["crc_ok"]
+        self.sequence: int = metadata["sequence"]
+        self.sample_offset: int = metadata["sample_offset"]
+        #: The payload's equalised data symbols, without the pilots.
+        self.symbols: Complex = metadata["symbols"]
+        self.mode = Mode.of(metadata, frames.numerology["fft_len"])
+        self.frame = frames.get(self.mode, len(payload))
 
     def number(self, name: str) -> float:
         """0 for an entry that is left out."""
-        return 0.0 if pmt.is_null(value := self._entry(name)) else pmt.to_double(value)
+        return self._metadata.get(name, 0.0)
 
-    @functools.cached_property
-    def symbols(self) -> Complex:
-        """The payload's equalised data symbols, without the pilots."""
-        return self._vector("symbols")
-
-    @functools.cached_property
+    @property
     def taps(self) -> Complex:
         """The channel estimate, of shape (symbols, taps)."""
-        return self._vector("channel").reshape(-1, pmt.to_long(self._entry("num_taps")))
+        return self._metadata["channel"].reshape(-1, self._metadata["num_taps"])
 
 
-class BurstSink(gr.basic_block):
-    """Calls `handle` with each burst. Its first exception is kept, and ends the calls."""
+class BurstSink:
+    """Calls `handle` with each burst that comes to the port "in" of `block`.
+
+    Its first exception is kept, and ends the calls.
+    """
 
     def __init__(self, handle: Callable[[Burst], None], numerology: dict[str, Any]) -> None:
-        super().__init__("burst_sink", None, None)
+        self.block = _native.pdu_queue()
         self.error: Exception | None = None
         self._handle, self._frames = handle, Frames(numerology)
-        self.message_port_register_in(PORT)
-        self.set_msg_handler(PORT, self.on_burst)
+        self._lock = threading.Lock()
 
-    def on_burst(self, pdu: Any) -> None:
+    @contextlib.contextmanager
+    def handling(self) -> Iterator[None]:
+        """Run the flowgraph within it. It ends by handling all that the flowgraph left."""
+        stopped = threading.Event()
+
+        def keep_taking() -> None:
+            while not stopped.is_set():
+                self.block.wait(_GATHER_S)
+                self.catch_up()
+
+        thread = threading.Thread(target=keep_taking, daemon=True)
+        thread.start()
         try:
-            if not self.error:
-                self._handle(Burst(pdu, self._frames))
-        except Exception as error:
-            self.error = error
-
-    def backlog(self) -> int:
-        return self.to_basic_block().nmsgs(PORT)
-
-    def drain(self) -> None:
-        """Handles the messages that a stopped flowgraph left queued."""
-        while self.backlog():
-            self.on_burst(self.to_basic_block().delete_head_nowait(PORT))
+            yield
+        finally:
+            stopped.set()
+            self.block.close()
+            thread.join()
+            self.catch_up()
         if self.error:
             raise self.error
+
+    def catch_up(self) -> None:
+        """Handles the bursts that wait. Any thread may call it."""
+        try:
+            with self._lock:
+                for metadata, payload in self.block.take():
+                    if not self.error:
+                        self._handle(Burst(metadata, payload, self._frames))
+        except Exception as error:
+            self.error = error

@@ -1,42 +1,53 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A recording as a GNU Radio source."""
+"""Chunks of samples as a GNU Radio source."""
 
 from __future__ import annotations
 
 import time
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..._checks import Complex
 from ...dsp.read_ahead import read_ahead
-from ...flowgraph import POLL_S, WORK_DONE, GuardedBlock
+from ...flowgraph import POLL_S, GuardedBlock
+from ...recordings.stream import SampleStream
+
+#: Writes the start of a row for each channel, and returns how far: None at the end. It never waits
+#: long, so a silent pipe cannot block a stop.
+Fill = Callable[[Sequence[Complex]], int | None]
+
+
+def filler(chunks: Iterable[Complex]) -> Fill:
+    """With several channels, a chunk has a row for each."""
+    if isinstance(chunks, SampleStream):
+        return chunks.fill
+    ahead, rest = read_ahead(chunks), np.empty((1, 0), np.complex64)
+
+    def fill(rows: Sequence[Complex]) -> int | None:
+        nonlocal rest
+        if not rest.size:
+            if (chunk := next(ahead, None)) is None:
+                return None
+            rest = chunk.reshape(len(rows), -1)
+        count = min(rest.shape[1], len(rows[0]))
+        for row, part in zip(rows, rest, strict=True):
+            row[:count] = part[:count]
+        rest = rest[:, count:]
+        return count
+
+    return fill
 
 
 class ChunkSource(GuardedBlock):
-    """Streams arrays. A silent pipe cannot block a stop. Unless it `ends`, it then stays idle.
+    """Streams arrays, and then stays idle."""
 
-    With several `channels`, an array has a row for each output.
-    """
-
-    def __init__(self, chunks: Iterable[Complex], ends: bool = True, channels: int = 1) -> None:
-        super().__init__("chunk_source", None, [np.complex64] * channels)
-        for port in range(channels):
-            self.set_min_output_buffer(port, 1 << 18)
-        self._chunks, self._ends = read_ahead(chunks), ends
-        self._rest: Complex = np.empty((channels, 0), np.complex64)
+    def __init__(self, chunks: Iterable[Complex]) -> None:
+        super().__init__("chunk_source", None, [np.complex64])
+        self._fill = filler(chunks)
 
     def process(self, inputs: Any, outputs: Any) -> int:
-        if not self._rest.size:
-            if (chunk := next(self._chunks, None)) is not None:
-                self._rest = chunk.reshape(len(outputs), -1)
-            elif self._ends:
-                return WORK_DONE
-            else:
-                time.sleep(POLL_S)
-        count = min(self._rest.shape[1], len(outputs[0]))
-        for output, row in zip(outputs, self._rest, strict=True):
-            output[:count] = row[:count]
-        self._rest = self._rest[:, count:]
-        return count
+        if (count := self._fill(outputs)) is None:
+            time.sleep(POLL_S)
+        return count or 0

@@ -4,7 +4,6 @@
 from __future__ import annotations
 
 import heapq
-from collections import deque
 
 import numpy as np
 
@@ -21,26 +20,33 @@ class Excerpts:
 
     def __init__(self, symbol_samples: int, antennas: int = 1) -> None:
         self._size = max(_SHORTEST_BLOCK, _BLOCK_SYMBOLS * symbol_samples)
-        self._latest: deque[Complex] = deque(maxlen=max(3, _LATEST_SAMPLES // self._size))
-        self._block, self._filled = np.zeros((antennas, self._size), np.complex64), 0
+        #: Block i is at i modulo the length: the latest whole ones, and the one being filled.
+        self._kept = max(3, _LATEST_SAMPLES // self._size)
+        self._ring = np.empty((self._kept + 1, antennas, self._size), np.complex64)
+        self._filled = 0
         self._count, self._energy, self._rise = 0, 0.0, 0.0
         #: A heap of (rise, the number of the block after it, that block and the two before).
         self._onsets: list[tuple[float, int, list[Complex]]] = []
 
     def add(self, samples: Complex) -> None:
-        while samples.size:
-            part, samples = np.split(samples, [self._size - self._filled], axis=-1)
-            self._block[:, self._filled : self._filled + part.shape[-1]] = part
-            self._filled += part.shape[-1]
-            if self._filled == self._size:
-                self._end_block()
+        done = 0
+        while done < samples.shape[-1]:
+            count = min(samples.shape[-1] - done, self._size - self._filled)
+            block = self._block(self._count)
+            block[:, self._filled : self._filled + count] = samples[..., done : done + count]
+            done, self._filled = done + count, (self._filled + count) % self._size
+            if not self._filled:
+                self._end_block(block)
 
-    def _end_block(self) -> None:
-        block, self._block, self._filled = self._block, np.zeros_like(self._block), 0
-        self._latest.append(block)
-        if self._rise > 0:
-            around = list(self._latest)[-3:]
-            push = heapq.heappush if len(self._onsets) < _ONSETS else heapq.heappushpop
+    def _block(self, index: int) -> Complex:
+        return self._ring[index % len(self._ring)]
+
+    def _end_block(self, block: Complex) -> None:
+        is_full = len(self._onsets) == _ONSETS
+        if self._rise > (self._onsets[0][0] if is_full else 0):
+            indices = range(max(0, self._count - 2), self._count + 1)
+            around = [self._block(index).copy() for index in indices]
+            push = heapq.heappushpop if is_full else heapq.heappush
             push(self._onsets, (self._rise, self._count, around))
         energy = float(np.einsum("ij,ij", block.view(np.float32), block.view(np.float32)))
         self._rise, self._energy = energy - self._energy, energy
@@ -51,10 +57,10 @@ class Excerpts:
 
         It has a row for each antenna. `brief` keeps only the last few of the latest blocks.
         """
-        blocks = dict(enumerate(self._latest, self._count - len(self._latest)))
-        if brief:
-            blocks = dict(list(blocks.items())[-_BRIEF_BLOCKS:])
+        latest = range(self._count)[-(min(self._kept, _BRIEF_BLOCKS) if brief else self._kept) :]
+        blocks = {index: self._block(index) for index in latest}
         for _, last, around in self._onsets:
             blocks.update(enumerate(around, last + 1 - len(around)))
         kept = [blocks[index] for index in sorted(blocks)]
-        return np.stack([finite(row) for row in np.hstack([*kept, self._block[:, : self._filled]])])
+        kept.append(self._block(self._count)[:, : self._filled])
+        return np.stack([finite(row) for row in np.hstack(kept)])

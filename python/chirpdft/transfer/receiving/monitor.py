@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The block between a source and `packet_rx`: it measures, records, and ends the stream."""
+"""The block before `packet_rx`: it measures, records, and ends the stream."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from ..._checks import Complex
 from ...flowgraph import WORK_DONE, GuardedBlock
 from ...recordings import Writer
 from ..failures import writing
+from .chunk_source import Fill
 from .sample_meter import SampleMeter
 
 #: A radio hands over a few hundred samples at a time, too few for each to be worth a Python call.
@@ -28,6 +29,7 @@ class Monitor(GuardedBlock):
     meter's antennas, and with several the samples have a row for each.
     Ending the stream here lets `packet_rx` finish all that was measured and recorded.
     `swap_iq` conjugates the samples first, which is a swap of I and Q but for a constant phase.
+    With `fill` it has no inputs, and reads the samples straight into its output.
     """
 
     def __init__(
@@ -38,20 +40,20 @@ class Monitor(GuardedBlock):
         limit: int | None = None,
         busy: Callable[[], bool] = lambda: False,
         swap_iq: bool = False,
+        fill: Fill | None = None,
     ) -> None:
-        super().__init__(
-            "monitor", [np.complex64] * meter.antennas, [np.complex64] * meter.antennas
-        )
+        ports = [np.complex64] * meter.antennas
+        super().__init__("monitor", None if fill else ports, ports)
         for port in range(meter.antennas):
             self.set_min_output_buffer(port, 1 << 18)
         self.closing = self.closed = False
         #: The source block, if it is a radio, whose samples come in real time.
         self.radio: Any = None
         self._hear, self._meter, self._swap_iq = hear, meter, swap_iq
-        self._writer, self._limit, self._busy = writer, limit, busy
+        self._writer, self._limit, self._busy, self._fill = writer, limit, busy, fill
 
     def process(self, inputs: Any, outputs: Any) -> int:
-        first, count = self._meter.samples, len(inputs[0])
+        first, count = self._meter.samples, len(outputs[0])
         if self.closing or first == self._limit:
             self.closed = True
             return WORK_DONE
@@ -64,8 +66,15 @@ class Monitor(GuardedBlock):
         if self._limit is not None:
             count = min(count, self._limit - first)
         rows = [output[:count] for output in outputs]
-        for row, heard in zip(rows, inputs, strict=True):
-            row[:] = heard[:count].conj() if self._swap_iq else heard[:count]
+        if not self._fill:
+            for row, heard in zip(rows, inputs, strict=True):
+                row[:] = heard[:count]
+        elif (filled := self._fill(rows)) is None:
+            return WORK_DONE
+        else:
+            rows, count = [row[:filled] for row in rows], filled
+        for row in rows if self._swap_iq else ():
+            np.conjugate(row, out=row)
         samples = rows[0] if len(rows) == 1 else np.stack(rows)
         done = 0
         for offset, stamp in sorted(self._restarts(count).items()):
@@ -81,7 +90,7 @@ class Monitor(GuardedBlock):
     def _restarts(self, count: int) -> dict[int, tuple[int, float] | None]:
         """Where the radio tagged its rate, with the time there if it has a clock."""
         restarts: dict[int, tuple[int, float] | None] = {}
-        for tag in self.get_tags_in_window(0, 0, count):
+        for tag in () if self._fill else self.get_tags_in_window(0, 0, count):
             if str(tag.key) == "rx_time":
                 restarts[tag.offset] = pmt.to_python(tag.value)
             elif str(tag.key) == "rx_rate":

@@ -14,7 +14,7 @@ from ..._checks import Complex, number
 from ...radio import Radio, RadioError
 from ...recordings import Writer
 from .bursts import Burst, BurstSink
-from .chunk_source import ChunkSource
+from .chunk_source import filler
 from .monitor import Monitor
 from .tracker import Tracker
 
@@ -71,21 +71,18 @@ class Receiver:
             tracker.hear,
             writer,
             self._limit,
-            lambda: sink.backlog() > _MOST_WAITING,
+            lambda: sink.block.backlog() > _MOST_WAITING,
             self._swap_iq,
+            None if isinstance(source, Radio) else filler(source),
         )
-        guarded = [monitor, sink]
-        if isinstance(source, Radio):
-            block = source.block
-            for port in range(meter.antennas):
-                block.set_min_output_buffer(port, _RADIO_BUFFER)
-            monitor.radio = block
-        else:
-            guarded.append(block := ChunkSource(source, channels=meter.antennas))
-        graph = gr.top_block("rx")
+        guarded, graph = [monitor, sink], gr.top_block("rx")
         for port in range(meter.antennas):
-            graph.connect((block, port), (monitor, port), (self._packet_rx, port))
-        graph.msg_connect(self._packet_rx, "bursts", sink, "bursts")
+            graph.connect((monitor, port), (self._packet_rx, port))
+            if isinstance(source, Radio):
+                monitor.radio = source.block
+                source.block.set_min_output_buffer(port, _RADIO_BUFFER)
+                graph.connect((source.block, port), (monitor, port))
+        graph.msg_connect(self._packet_rx, "bursts", sink.block, "in")
         samples, moved_at = 0, time.monotonic()
 
         def stalled() -> bool:
@@ -93,6 +90,7 @@ class Receiver:
             if meter.samples != samples:
                 samples, moved_at = meter.samples, time.monotonic()
             still = time.monotonic() - moved_at
+            sink.catch_up()  # a burst that waits for its batch must put off the timeout
             if poll():
                 self.ended_by = "interrupt"
             elif isinstance(source, Radio) and tracker.complete:
@@ -102,16 +100,16 @@ class Receiver:
             monitor.closing = self.ended_by is not None
             return (monitor.closing or samples == self._limit) and still > _CLOSING_S
 
-        if isinstance(source, Radio):
-            try:
-                source.run(graph, monitor, guarded, stalled)
-            except RadioError as error:
-                self.failure = str(error)
-            if not self.failure and self.ended_by == "timeout" and samples and not monitor.closed:
-                self.failure = "the radio failed: it has stopped giving samples"
-        else:
-            flowgraph.run(graph, guarded, stalled)
-        sink.drain()
+        with sink.handling():
+            if isinstance(source, Radio):
+                try:
+                    source.run(graph, monitor, guarded, stalled)
+                except RadioError as error:
+                    self.failure = str(error)
+                if self.ended_by == "timeout" and samples and not monitor.closed:
+                    self.failure = self.failure or "the radio failed: it has stopped giving samples"
+            else:
+                flowgraph.run(graph, guarded, stalled)
         if self.failure:
             flowgraph.raise_first_error(guarded)
             self.ended_by = "failure"
