@@ -90,7 +90,8 @@ class Listener:
                 if self.ended_by == "interrupt":
                     for heard in self.locator.push(_PAUSE):
                         spool.put(heard)
-                    self.locator.ended_by, self.ended_by = "interrupt", None
+                    self.locator.stop("interrupt")
+                    self.ended_by = None
                     carry_on()
             except (OSError, RuntimeError, ValueError) as error:
                 self._fail(error)

@@ -58,7 +58,7 @@ class Locator:
         #: The index of the first round heard, and the rounds since then: placed, and cut.
         self.first_round = self.placed = self.cut = 0
         #: "complete", "packets", or "restart" if the sender began again or began another campaign.
-        #: A listener may set a reason of its own, which ends the search.
+        #: Or the reason given to `stop`.
         self.ended_by: str | None = None
         self._most_rounds = most_rounds
         self._receiver = Receiver()
@@ -86,6 +86,10 @@ class Locator:
             self._end += len(samples)
         while self._end - self._searched >= (_STEP if len(samples) else 1) and not self.ended_by:
             yield from self._search(min(self._end, self._searched + _STEP))
+
+    def stop(self, reason: str) -> None:
+        """Ends the search."""
+        self.ended_by = reason
 
     def _search(self, end: int) -> Iterator[Round]:
         first = max(0, self._searched - self._overlap)

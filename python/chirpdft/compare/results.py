@@ -4,11 +4,11 @@
 from __future__ import annotations
 
 import dataclasses
-import math
 from collections.abc import Iterator
 from typing import Any
 
 from .. import __version__
+from .._crossing import share_of_step
 from ..waveform import TITLES
 from . import HEADER
 from .campaign import Campaign
@@ -70,7 +70,7 @@ def _crossing(points: list[Json], name: str, rate: float) -> float | None:
     if not above or above[-1] + 1 == len(points) or not points[above[-1] + 1][name]:
         return None
     low, high = points[above[-1] :][:2]
-    share = math.log(low[name] / rate) / math.log(low[name] / high[name])
+    share = share_of_step(rate, low[name], high[name])
     return float(low["ebn0_db"] + share * (high["ebn0_db"] - low["ebn0_db"]))
 
 

@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ..flowgraph import POLL_S, GuardedBlock
-from ..recordings.writer import SAMPLE_BYTES
+from ..recordings.writer import SAMPLE_BYTES, write_all
 from .stream import CHUNK_S, BurstQueue
 
 #: What a pipe or a buffer holds: enough for a busy scheduler. A slow receiver makes it all delay.
@@ -61,21 +61,15 @@ class PacedWriter:
         due = time.monotonic()
         while not stopping.is_set():
             self._bursts.take(chunk)
-            self._write(chunk.view(np.uint8).data, stopping)
+            try:
+                write_all(self._descriptor, chunk.view(np.uint8).data, stopping.is_set)
+            except OSError as error:
+                raise RuntimeError(f"cannot write the samples: {error.strerror}") from None
             self.samples += len(chunk)
             now = time.monotonic()
             due = max(due + len(chunk) / self._samp_rate, now - _MOST_CATCH_UP_S)
             if due > now:
                 time.sleep(due - now)
-
-    def _write(self, rest: memoryview, stopping: threading.Event) -> None:
-        while rest and not stopping.is_set():
-            try:
-                rest = rest[os.write(self._descriptor, rest) :]
-            except BlockingIOError:
-                select.select([], [self._descriptor], [], POLL_S)
-            except OSError as error:
-                raise RuntimeError(f"cannot write the samples: {error.strerror}") from None
 
 
 class PipeSource(GuardedBlock):

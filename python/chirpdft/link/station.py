@@ -11,11 +11,12 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import pmt
 from gnuradio import gr
+from numpy.typing import NDArray
 
 from .. import _native, flowgraph
 from .._checks import number
+from ..modem.pdu import Listener
 from ..radio import Radio
 from .block import link_layer
 from .pipes import PacedWriter, PipeSource
@@ -29,19 +30,6 @@ _TAIL_LEN = 64
 #: A radio cannot wait, so its samples get room for the slowest decoding.
 _RADIO_BUFFER_S, _MOST_RADIO_BUFFER = 0.25, 1 << 22
 _CLOSING_S = 0.5
-
-
-class _Delivery(gr.basic_block):
-    """Hands each PDU to `write`, and counts those that it refuses."""
-
-    def __init__(self, write: Callable[[bytes], bool]) -> None:
-        super().__init__("delivery", None, None)
-        self._write, self.refused = write, 0
-        self.message_port_register_in(pmt.intern("in"))
-        self.set_msg_handler(pmt.intern("in"), self.on_pdu)
-
-    def on_pdu(self, message: Any) -> None:
-        self.refused += not self._write(bytes(pmt.u8vector_elements(pmt.cdr(message))))
 
 
 class Station:
@@ -67,7 +55,7 @@ class Station:
         self._graph = gr.top_block("link")
         self._guarded: list[Any] = [self]
         self._writer: PacedWriter | None = None
-        self._delivery: _Delivery | None = None
+        self._undeliverable = 0
         self._started_at = time.monotonic()
 
     def status(self) -> dict[str, Any]:
@@ -75,7 +63,7 @@ class Station:
         return {
             "seconds": time.monotonic() - self._started_at,
             **self._link.status(),
-            "undeliverable": self._delivery.refused if self._delivery else 0,
+            "undeliverable": self._undeliverable,
             "stream_seconds": self._writer.samples / self._samp_rate if self._writer else None,
             "signal_power": self.signal_power,
         }
@@ -85,9 +73,13 @@ class Station:
     ) -> None:
         """Until `poll` returns True. `sink` and `source` are radios, or descriptors of samples."""
         graph, stopping = self._graph, threading.Event()
-        self._delivery = _Delivery(tun.write)
+
+        def deliver(_: object, packet: NDArray[Any]) -> None:
+            self._undeliverable += not tun.write(packet.tobytes())
+
+        self._guarded.append(delivery := Listener(deliver))
         graph.msg_connect(self._link, "bursts", self._tx, "pdus")
-        graph.msg_connect(self._link, "delivered", self._delivery, "in")
+        graph.msg_connect(self._link, "delivered", delivery, "in")
         for port in ("pdus", "failed"):
             graph.msg_connect(self._rx, port, self._link, port)
         ends = ((sink, self._connect_sink(sink)), (source, self._connect_source(source)))

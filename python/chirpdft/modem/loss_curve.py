@@ -5,11 +5,11 @@ from __future__ import annotations
 
 import dataclasses
 import functools
-import math
 from collections.abc import Sequence
 
 from scipy import special
 
+from .._crossing import share_of_step
 from .shared_trial import SharedTrial
 from .trial import Trial
 
@@ -111,9 +111,7 @@ class Curve:
         if not above or above[-1] + 1 == len(counts) or not counts[above[-1] + 1].done:
             return None
         low, high = counts[above[-1] :][:2]
-        scale = math.log if high.lost else float
-        share = (scale(low.per) - scale(CROSSING_PER)) / (scale(low.per) - scale(high.per))
-        step = share * (high.snr_db - low.snr_db)
+        step = share_of_step(CROSSING_PER, low.per, high.per) * (high.snr_db - low.snr_db)
         return {
             "per": CROSSING_PER,
             "snr_db": low.snr_db + step,

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .._crossing import share_of_step
 from .settings import Case
 from .table import Table
 from .verdict import Estimate
@@ -29,8 +30,9 @@ def crossing(levels: NDArray[Any], rates: NDArray[Any], ber: float) -> float:
     below = np.flatnonzero(rates <= ber)
     if not below.size or not below[0]:
         return -math.inf if below.size else math.inf
-    pair = [below[0], below[0] - 1]
-    return float(np.interp(np.log(ber), np.log(np.maximum(rates[pair], 1e-300)), levels[pair]))
+    first = below[0]
+    share = share_of_step(ber, rates[first - 1], max(rates[first], 1e-300))
+    return float(levels[first - 1] + share * (levels[first] - levels[first - 1]))
 
 
 def ebn0_for(table: Table, case: Case, ber: float) -> Estimate:

@@ -4,7 +4,9 @@
 from __future__ import annotations
 
 import io
+import os
 import select
+from collections.abc import Callable
 from typing import Self
 
 import numpy as np
@@ -13,6 +15,18 @@ from numpy.typing import ArrayLike
 from .._checks import as_array
 
 SAMPLE_BYTES = 8
+_WAIT_S = 0.1
+
+
+def write_all(
+    descriptor: int, data: memoryview, give_up: Callable[[], bool] = lambda: False
+) -> None:
+    """It waits for a full pipe. If that is non-blocking, it keeps asking `give_up`."""
+    while data and not give_up():
+        try:
+            data = data[os.write(descriptor, data) :]
+        except BlockingIOError:
+            select.select([], [descriptor], [], _WAIT_S)
 
 
 class Writer:
@@ -34,13 +48,8 @@ class Writer:
                     f"{self.channels} channels"
                 )
             values = values.T
-        rest = np.ascontiguousarray(values, "<c8").reshape(-1).view(np.uint8).data
-        while rest:
-            written = self._file.write(rest)
-            if written is None:  # a non-blocking pipe is full
-                select.select([], [self._file], [])
-            else:
-                rest = rest[written:]
+        data = np.ascontiguousarray(values, "<c8").reshape(-1).view(np.uint8).data
+        write_all(self._file.fileno(), data)
         self.samples += values.size // self.channels
 
     def annotate(
