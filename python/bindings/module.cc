@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "keywords.h"
 
+#include "simd/levels.h"
 #include "simd/targets.h"
 
 PYBIND11_MODULE(_native, module)
@@ -17,6 +18,11 @@ PYBIND11_MODULE(_native, module)
         "set_simd_target",
         [](py::handle target) { set_simd_target(convert<std::string>("target", target)); },
         py::arg("target"), "Choose the instruction set for objects made from now on.");
+
+    module.def(
+        "energy",
+        [](const array_of<cfloat>& samples) { return energy_of(samples.data(), samples.size()); },
+        py::arg("samples"), "The sum of |x|^2, in single precision and on this thread.");
 
     bind_blocks(module);
     bind_waveform(module);

@@ -1,74 +1,47 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // PDUs for Python, in batches. A Python message handler costs a turn of the interpreter lock for
 // each PDU, and GNU Radio's bindings a call for each entry and an object for each vector element.
-#include "blocks.h"
+#include "bindings.h"
 
-#include <condition_variable>
-#include <mutex>
-#include <utility>
+#include <gnuradio/block.h>
 
 namespace gr::chirpdft
 {
 namespace
 {
 
-/// Keeps every message that comes to its port "in". Bounding them is up to the reader.
-class pdu_queue final : public gr::block
+/// Keeps every message from one port of a block; bounding them is up to the reader. It stays
+/// outside the flowgraph, so it has no thread for each message to wake.
+class pdu_queue
 {
 public:
-    pdu_queue()
-        : gr::block("pdu_queue", gr::io_signature::make(0, 0, 0), gr::io_signature::make(0, 0, 0))
+    pdu_queue(gr::basic_block_sptr sender, const std::string& port)
+        : d_sender(std::move(sender)), d_port(pmt::mp(port))
     {
-        message_port_register_in(d_port);
-        set_msg_handler(d_port, [this](const pmt::pmt_t& pdu) { put(pdu); });
+        d_sender->message_port_sub(d_port, d_address);
     }
+    pdu_queue(const pdu_queue&) = delete;
+    ~pdu_queue() { d_sender->message_port_unsub(d_port, d_address); }
 
-    size_t backlog()
-    {
-        const std::lock_guard lock(d_mutex);
-        return d_pdus.size();
-    }
+    size_t backlog() const { return d_inbox->nmsgs(d_inbox->port); }
 
-    /// Until it holds a batch, or `seconds` have passed.
-    void wait(double seconds)
-    {
-        std::unique_lock lock(d_mutex);
-        d_ready.wait_for(lock, std::chrono::duration<double>(seconds),
-                         [this] { return d_pdus.size() >= batch || d_closed; });
-    }
-
-    std::vector<pmt::pmt_t> take()
-    {
-        const std::lock_guard lock(d_mutex);
-        return std::exchange(d_pdus, {});
-    }
-
-    /// After the flowgraph has stopped: adds what it left at the port, and ends all waiting.
-    void close()
-    {
-        while (const pmt::pmt_t pdu = delete_head_nowait(d_port))
-            put(pdu);
-        const std::lock_guard lock(d_mutex);
-        d_closed = true;
-        d_ready.notify_all();
-    }
+    /// Null if there is none.
+    pmt::pmt_t take() { return d_inbox->delete_head_nowait(d_inbox->port); }
 
 private:
-    static constexpr size_t batch = 32;
+    struct inbox final : gr::block {
+        inbox()
+            : gr::block("pdu_queue", gr::io_signature::make(0, 0, 0),
+                        gr::io_signature::make(0, 0, 0))
+        {
+            message_port_register_in(port);
+        }
+        const pmt::pmt_t port = pmt::mp("in");
+    };
 
-    void put(const pmt::pmt_t& pdu)
-    {
-        const std::lock_guard lock(d_mutex);
-        d_pdus.push_back(pdu);
-        if (d_pdus.size() == batch)
-            d_ready.notify_one();
-    }
-
-    const pmt::pmt_t d_port = pmt::mp("in");
-    std::mutex d_mutex;
-    std::condition_variable d_ready;
-    std::vector<pmt::pmt_t> d_pdus;
-    bool d_closed = false;
+    const std::shared_ptr<inbox> d_inbox = gnuradio::make_block_sptr<inbox>();
+    const gr::basic_block_sptr d_sender;
+    const pmt::pmt_t d_port, d_address = pmt::cons(d_inbox->alias_pmt(), d_inbox->port);
 };
 
 /// Complex vectors become arrays on the PMT's own memory. A rarer type stays a PMT.
@@ -102,7 +75,7 @@ py::object to_python(const pmt::pmt_t& value)
 py::list take(pdu_queue& queue)
 {
     py::list all;
-    for (const pmt::pmt_t& pdu : queue.take()) {
+    while (const pmt::pmt_t pdu = queue.take()) {
         py::dict metadata;
         for (pmt::pmt_t rest = pmt::car(pdu); pmt::is_pair(rest); rest = pmt::cdr(rest)) {
             const pmt::pmt_t entry = pmt::car(rest);
@@ -117,12 +90,11 @@ py::list take(pdu_queue& queue)
 
 void bind_pdu_queue(py::module_& module)
 {
-    block_class<pdu_queue>(module, "pdu_queue", "Holds PDUs for Python to take in batches.")
-        .def(py::init([] { return gnuradio::make_block_sptr<pdu_queue>(); }))
+    py::class_<pdu_queue>(module, "PduQueue")
+        .def(py::init<gr::basic_block_sptr, const std::string&>(), py::arg("sender"),
+             py::arg("port"))
         .def("backlog", &pdu_queue::backlog)
-        .def("wait", &pdu_queue::wait, py::arg("seconds"), py::call_guard<py::gil_scoped_release>())
-        .def("take", take)
-        .def("close", &pdu_queue::close);
+        .def("take", take);
 }
 
 } // namespace gr::chirpdft

@@ -25,6 +25,12 @@ NAMES = {
     "packet-rx-memory": ["Peak memory, process with packet_rx"],
     "packet-tx": ["packet_tx, 400-byte packets"] * 2,
     "packet-delay": ["Delay from last sample to PDU"],
+    "rx-command": [
+        *(f"chirpdft rx, {n} bytes, {way}" for n in (400, 256) for way in ("recording", "pipe")),
+        "chirpdft rx, start-up",
+    ],
+    "rx-inputs": [f"chirpdft rx, {each}" for each in ("ci16", "ci8", "a test")],
+    "rx-scaling": [f"chirpdft {each}, ten times the file" for each in ("tx", "tx", "rx", "rx")],
     "ber": ["BER simulation"],
     "ber-workers": ["BER simulation, 2 workers"],
 }

@@ -7,7 +7,6 @@ the interpreter, the imports and the exit.
 
 from __future__ import annotations
 
-import contextlib
 import json
 import os
 import statistics
@@ -20,13 +19,15 @@ from typing import IO, NamedTuple
 
 import numpy as np
 
-from .. import MCS, Channel, simd_target
+from .. import Channel, simd_target
 from ..recordings import open_reader, open_writer
 from ..units import SAMP_RATE
 from .timing import Comparison, Effort
 
 #: At 7.68 Msps, about 3 s of air.
 _PACKETS, _USUAL_PACKETS = 800, 1000
+#: Fast, which keeps a long recording small.
+_SCALING_MCS = 8
 _DEFAULT_BYTES = 256
 _SNR_DB = 10
 
@@ -51,7 +52,7 @@ _PEER = _PROCESS.format(
     work="""
 graph, receiver = gr.top_block(), chirpdft.packet_rx()
 source = blocks.file_source(gr.sizeof_gr_complex, arguments[0])
-source.set_min_output_buffer(1 << 17)
+source.set_min_output_buffer(1 << 19)
 graph.connect(source, receiver)
 graph.run()
 print('{"packets_ok": %d}' % receiver.packets_ok())
@@ -102,12 +103,6 @@ def _medians(jobs: Sequence[Callable[[], _Cost]], repeats: int) -> list[_Cost]:
     ]
 
 
-@contextlib.contextmanager
-def _folder() -> Iterator[Path]:
-    with tempfile.TemporaryDirectory() as name:
-        yield Path(name)
-
-
 def _random_file(path: Path, size: int) -> Path:
     path.write_bytes(np.random.default_rng(0).bytes(size))
     return path
@@ -120,14 +115,17 @@ def _record(path: Path, *options: object) -> int:
     power = np.mean(abs(np.fromfile(sent, np.complex64, 1 << 16)) ** 2)
     noise_var = 2 * power / 10 ** (_SNR_DB / 10)
     channel = Channel(samp_rate=SAMP_RATE, samples_per_chip=2, noise_var=noise_var)
-    with open_reader(str(sent), rate=SAMP_RATE) as reader, open_writer(str(path), rate=SAMP_RATE) as writer:
+    with (
+        open_reader(str(sent), rate=SAMP_RATE) as reader,
+        open_writer(str(path), rate=SAMP_RATE) as writer,
+    ):
         for chunk in reader.chunks():
             writer.write(channel.apply(chunk))
     sent.unlink()
     return writer.samples
 
 
-def _as_integers(path: Path, name: str, component: type[np.signedinteger]) -> Path:
+def _as_integers(path: Path, name: str, component: type[np.int16 | np.int8]) -> Path:
     limit = np.iinfo(component).max
     with open_reader(str(path), rate=SAMP_RATE) as reader, path.with_name(name).open("wb") as file:
         for chunk in reader.chunks():
@@ -159,7 +157,8 @@ def _beside_peer(
 def receiver(effort: Effort) -> Iterator[Comparison]:
     """A file is received and written, with each size of packet; then a test is scored."""
     packets = effort.scaled(_PACKETS)
-    with _folder() as folder:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
         air, output = folder / "air.sigmf-data", ("--output", folder / "got")
         jobs: dict[str, Callable[[], _Cost]]
         for size in (400, _DEFAULT_BYTES):
@@ -177,7 +176,8 @@ def receiver(effort: Effort) -> Iterator[Comparison]:
 def other_inputs(effort: Effort) -> Iterator[Comparison]:
     """Integer samples, of which the peer gets the cf32, and a test's error rates."""
     packets = effort.scaled(_PACKETS)
-    with _folder() as folder:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
         air = folder / "air.sigmf-data"
         samples = _record(air, _random_file(folder / "file", packets * _DEFAULT_BYTES))
         ci16, ci8 = _as_integers(air, "air.ci16", np.int16), _as_integers(air, "air.ci8", np.int8)
@@ -192,21 +192,22 @@ def other_inputs(effort: Effort) -> Iterator[Comparison]:
 
 
 def scaling(effort: Effort) -> Iterator[Comparison]:
-    """A file of ten times the usual size. The fastest MCS keeps its SigMF recording small."""
+    """A file of ten times the usual size. It goes by way of a SigMF recording."""
     counts = [times * effort.scaled(_USUAL_PACKETS) for times in (10, 1)]
-    with _folder() as folder:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
 
         def jobs(count: int) -> list[Callable[[], _Cost]]:
             file = _random_file(folder / f"{count}", count * _DEFAULT_BYTES)
             air = folder / f"{count}.sigmf-meta"
             return [
-                lambda: _run(_COMMAND, "tx", file, "--mcs", len(MCS) - 1, "--to", air),
+                lambda: _run(_COMMAND, "tx", file, "--mcs", _SCALING_MCS, "--to", air),
                 lambda: _run(_COMMAND, "rx", air, "--output", folder / "got"),
             ]
 
         costs = _medians([job for count in counts for job in jobs(count)], effort.repeats)
     for command, large, usual in zip(("tx", "rx"), costs[:2], costs[2:], strict=True):
-        name, peer = f"chirpdft {command}, ten times the file", "the usual file"
+        names = f"chirpdft {command}, ten times the file", "the usual file"
         times = large.work_s / counts[0], usual.work_s / counts[1]
-        yield Comparison(name, peer, "CPU-s/packet", *times)
-        yield Comparison(name, peer, "peak MB", large.peak_mb, usual.peak_mb)
+        yield Comparison(*names, "CPU-s/packet", *times)
+        yield Comparison(*names, "peak MB", large.peak_mb, usual.peak_mb)

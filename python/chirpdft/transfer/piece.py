@@ -62,7 +62,7 @@ class Piece:
 def unpack(payload: bytes) -> Piece | None:
     """None for a payload that is foreign, of another version, or contradicts itself."""
     data = payload[HEADER_BYTES:]
-    if not data or payload[:2] != _MAGIC or payload[2] != _VERSION or payload[3] > max(Kind):
+    if not data or payload[:2] != _MAGIC or payload[2] != _VERSION or payload[3] >= len(Kind):
         return None
     crc, size, index = map(int.from_bytes, (payload[4:8], payload[8:13], payload[13:18]))
     transfer = Transfer(Kind(payload[3]), crc, size, len(data))

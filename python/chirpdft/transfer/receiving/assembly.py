@@ -24,7 +24,7 @@ class Assembly:
     @writing("the received file")
     def __init__(self, transfer: Transfer, output: Path | int | None) -> None:
         self._transfer, self._arrived = transfer, Ranges()
-        self._duplicates = 0
+        self._duplicates = self._next = 0
         self._crc_ok: bool | None = None
         self._file: IO[bytes]
         if isinstance(output, Path) and (output.is_file() or not output.exists()):
@@ -43,7 +43,9 @@ class Assembly:
         if not self._arrived.add(piece.index):
             self._duplicates += 1
             return False
-        self._file.seek(piece.index * self._transfer.piece_bytes)
+        if piece.index != self._next:  # a seek would empty the file's buffer
+            self._file.seek(piece.index * self._transfer.piece_bytes)
+        self._next = piece.index + 1
         self._file.write(piece.data)
         return True
 

@@ -3,10 +3,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import functools
 import threading
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 from ... import _native
@@ -14,21 +13,26 @@ from ..._checks import Complex
 from ...modem.frame import Frame
 from ..mode import Mode
 
+_MODE_ENTRIES = ("frame_version", "kind", "dft_len", "modulation", "coding", "user")
 #: A sender may change its mode with every burst.
 FRAMES_KEPT = 64
-#: The longest that a burst waits for others, with which it is handled more cheaply.
-_GATHER_S = 0.05
+#: Messages push nothing back, so the samples wait while this many bursts are handled.
+_MOST_WAITING = 256
 
 
 class Frames:
     """The frames of one numerology. The latest are kept."""
 
     def __init__(self, numerology: dict[str, Any]) -> None:
-        self.numerology = numerology
+        self._numerology = numerology
+        #: From the payload's length and the values of `_MODE_ENTRIES`.
         self.get = functools.lru_cache(FRAMES_KEPT)(self._make)
 
-    def _make(self, mode: Mode, length: int) -> Frame:
-        return mode.frame(self.numerology, length)
+    def _make(self, length: int, *values: Any) -> tuple[Mode, Frame]:
+        entries = zip(_MODE_ENTRIES, values, strict=True)
+        fields = {name: value for name, value in entries if value is not None}
+        mode = Mode.of(fields, self._numerology["fft_len"])
+        return mode, mode.frame(self._numerology, length)
 
 
 class Burst:
@@ -41,8 +45,7 @@ class Burst:
         self.sample_offset: int = metadata["sample_offset"]
         #: The payload's equalised data symbols, without the pilots.
         self.symbols: Complex = metadata["symbols"]
-        self.mode = Mode.of(metadata, frames.numerology["fft_len"])
-        self.frame = frames.get(self.mode, len(payload))
+        self.mode, self.frame = frames.get(len(payload), *map(metadata.get, _MODE_ENTRIES))
 
     def number(self, name: str) -> float:
         """0 for an entry that is left out."""
@@ -55,45 +58,29 @@ class Burst:
 
 
 class BurstSink:
-    """Calls `handle` with each burst that comes to the port "in" of `block`.
+    """Calls `handle` with each burst of a `packet_rx`, in order, on the thread that asks.
 
     Its first exception is kept, and ends the calls.
     """
 
-    def __init__(self, handle: Callable[[Burst], None], numerology: dict[str, Any]) -> None:
-        self.block = _native.pdu_queue()
+    def __init__(
+        self, packet_rx: Any, handle: Callable[[Burst], None], numerology: dict[str, Any]
+    ) -> None:
         self.error: Exception | None = None
+        self._queue, self._lock = _native.PduQueue(packet_rx, "bursts"), threading.Lock()
         self._handle, self._frames = handle, Frames(numerology)
-        self._lock = threading.Lock()
-
-    @contextlib.contextmanager
-    def handling(self) -> Iterator[None]:
-        """Run the flowgraph within it. It ends by handling all that the flowgraph left."""
-        stopped = threading.Event()
-
-        def keep_taking() -> None:
-            while not stopped.is_set():
-                self.block.wait(_GATHER_S)
-                self.catch_up()
-
-        thread = threading.Thread(target=keep_taking, daemon=True)
-        thread.start()
-        try:
-            yield
-        finally:
-            stopped.set()
-            self.block.close()
-            thread.join()
-            self.catch_up()
-        if self.error:
-            raise self.error
 
     def catch_up(self) -> None:
-        """Handles the bursts that wait. Any thread may call it."""
-        try:
-            with self._lock:
-                for metadata, payload in self.block.take():
+        """Handles the bursts that wait."""
+        with self._lock:
+            try:
+                for metadata, payload in self._queue.take():
                     if not self.error:
                         self._handle(Burst(metadata, payload, self._frames))
-        except Exception as error:
-            self.error = error
+            except Exception as error:
+                self.error = error
+
+    def keep_up(self) -> None:
+        """The same, if many wait."""
+        if self._queue.backlog() > _MOST_WAITING:
+            self.catch_up()

@@ -23,7 +23,7 @@ _RADIO_STEP, _PAUSE_S = 1 << 14, 0.002
 
 
 class Monitor(GuardedBlock):
-    """Passes samples on until `limit`, or until `closing` is set, but none while `busy()`.
+    """Passes samples on until `limit`, or until `closing` is set. It calls `before` first.
 
     `hear` is given the samples, and must add them to `meter`. There is a port for each of the
     meter's antennas, and with several the samples have a row for each.
@@ -38,19 +38,19 @@ class Monitor(GuardedBlock):
         hear: Callable[[Complex], None],
         writer: Writer | None,
         limit: int | None = None,
-        busy: Callable[[], bool] = lambda: False,
+        before: Callable[[], None] = lambda: None,
         swap_iq: bool = False,
         fill: Fill | None = None,
     ) -> None:
         ports = [np.complex64] * meter.antennas
         super().__init__("monitor", None if fill else ports, ports)
         for port in range(meter.antennas):
-            self.set_min_output_buffer(port, 1 << 18)
+            self.set_min_output_buffer(port, 1 << 19 if fill else 1 << 18)
         self.closing = self.closed = False
         #: The source block, if it is a radio, whose samples come in real time.
         self.radio: Any = None
         self._hear, self._meter, self._swap_iq = hear, meter, swap_iq
-        self._writer, self._limit, self._busy, self._fill = writer, limit, busy, fill
+        self._writer, self._limit, self._before, self._fill = writer, limit, before, fill
 
     def process(self, inputs: Any, outputs: Any) -> int:
         first, count = self._meter.samples, len(outputs[0])
@@ -60,9 +60,7 @@ class Monitor(GuardedBlock):
         if self.radio:
             arrived = self.radio.nitems_written(0) + self._meter.samples_lost
             self._meter.shortfall.observe(arrived, time.monotonic())
-        if self._busy():
-            time.sleep(_PAUSE_S)
-            return 0
+        self._before()
         if self._limit is not None:
             count = min(count, self._limit - first)
         rows = [output[:count] for output in outputs]

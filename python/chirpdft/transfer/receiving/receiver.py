@@ -18,8 +18,6 @@ from .chunk_source import filler
 from .monitor import Monitor
 from .tracker import Tracker
 
-#: Message queues push nothing back, so the samples wait once this many bursts do.
-_MOST_WAITING = 256
 _RADIO_BUFFER = 1 << 21
 #: A source that gives nothing for this long cannot carry the end of the stream to `packet_rx`.
 _CLOSING_S = 2.0
@@ -65,13 +63,13 @@ class Receiver:
             for observer in (tracker.add, *observers):
                 observer(burst)
 
-        meter, sink = tracker.meter, BurstSink(handle, tracker.numerology)
+        meter, sink = tracker.meter, BurstSink(self._packet_rx, handle, tracker.numerology)
         monitor = Monitor(
             meter,
             tracker.hear,
             writer,
             self._limit,
-            lambda: sink.block.backlog() > _MOST_WAITING,
+            sink.keep_up,
             self._swap_iq,
             None if isinstance(source, Radio) else filler(source),
         )
@@ -82,35 +80,36 @@ class Receiver:
                 monitor.radio = source.block
                 source.block.set_min_output_buffer(port, _RADIO_BUFFER)
                 graph.connect((source.block, port), (monitor, port))
-        graph.msg_connect(self._packet_rx, "bursts", sink.block, "in")
         samples, moved_at = 0, time.monotonic()
 
         def stalled() -> bool:
             nonlocal samples, moved_at
+            heard_s = meter.seconds  # no later than the bursts that are handled next
+            sink.catch_up()
             if meter.samples != samples:
                 samples, moved_at = meter.samples, time.monotonic()
             still = time.monotonic() - moved_at
-            sink.catch_up()  # a burst that waits for its batch must put off the timeout
             if poll():
                 self.ended_by = "interrupt"
             elif isinstance(source, Radio) and tracker.complete:
                 self.ended_by = self.ended_by or "complete"
-            elif self._timeout and max(still, tracker.quiet_seconds) > self._timeout:
+            elif self._timeout and max(still, heard_s - tracker.last_wanted_s) > self._timeout:
                 self.ended_by = self.ended_by or "timeout"
             monitor.closing = self.ended_by is not None
             return (monitor.closing or samples == self._limit) and still > _CLOSING_S
 
-        with sink.handling():
+        try:
             if isinstance(source, Radio):
-                try:
-                    source.run(graph, monitor, guarded, stalled)
-                except RadioError as error:
-                    self.failure = str(error)
+                source.run(graph, monitor, guarded, stalled)
                 if self.ended_by == "timeout" and samples and not monitor.closed:
-                    self.failure = self.failure or "the radio failed: it has stopped giving samples"
+                    self.failure = "the radio failed: it has stopped giving samples"
             else:
                 flowgraph.run(graph, guarded, stalled)
+        except RadioError as error:
+            self.failure = str(error)
+        finally:
+            sink.catch_up()
+        flowgraph.raise_first_error(guarded)
         if self.failure:
-            flowgraph.raise_first_error(guarded)
             self.ended_by = "failure"
         self.ended_by = self.ended_by or ("duration" if meter.samples == self._limit else "end")

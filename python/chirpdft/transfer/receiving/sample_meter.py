@@ -10,6 +10,7 @@ from collections import deque
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import _native
 from ..._checks import Complex
 from .shortfall import Shortfall
 
@@ -82,7 +83,7 @@ class SampleMeter:
     def _measure(self, block: Complex) -> float:
         """Counts its clipped samples, keeps it if it is the loudest, and returns its energy."""
         parts = block.view(np.float32)
-        energy = float(np.einsum("i,i", parts, parts))
+        energy = _native.energy(block)
         if not math.isfinite(energy):
             parts = np.where(np.isfinite(parts), parts, np.float32(0))
             energy = float(np.square(parts, dtype=float).sum())

@@ -48,10 +48,9 @@ class Tracker:
         return bool(self._wanted) and all(each.complete for each in self._wanted)
 
     @property
-    def quiet_seconds(self) -> float:
-        """Of signal since the last good packet that was wanted, or since the start."""
-        end = max((each.end for each in self._wanted), default=0)
-        return self.meter.seconds - end / self.meter.samp_rate
+    def last_wanted_s(self) -> float:
+        """Where in the signal the last good packet that was wanted ends, or 0."""
+        return max((each.end for each in self._wanted), default=0) / self.meter.samp_rate
 
     def hear(self, samples: Complex) -> None:
         self.meter.add(samples)
@@ -59,6 +58,7 @@ class Tracker:
 
     def add(self, burst: Burst) -> None:
         with self._lock:
+            self.excerpts.brief = True  # only samples with no good header are examined at length
             self._heard[burst.mode] += 1
             self._good[burst.mode] += burst.crc_ok
             self._removed.add(burst)
