@@ -8,7 +8,7 @@ from collections import defaultdict, deque
 import pytest
 from gnuradio.chirpdft.link import frames, queue
 from gnuradio.chirpdft.link.layer import LinkLayer
-from gnuradio.chirpdft.link.rate import NEEDED_DB
+from gnuradio.chirpdft.link.rate import NEEDED_DB, Derating
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -325,3 +325,23 @@ def test_time_passes_while_the_samples_are_held_up():
     air.ends[0].send(b"late", air.now)
     assert air.ends[0].poll(air.now + 4, held_up=True) is None
     assert [air.status()[key] for key in ("up", "outages", "expired")] == [False, 1, 1]
+
+
+def test_a_receiver_short_of_cpu_gets_a_slower_mcs_until_it_recovers():
+    air, derating, given_up = Air(20), Derating(), 0
+    offer = air.offer(numbered(100_000))
+
+    def mcs_after(seconds, overloaded):
+        def step():
+            nonlocal given_up
+            given_up += overloaded
+            air.ends[1].derating_db = derating.update(given_up, air.now)
+            offer()
+
+        air.run(seconds, step)
+        return air.status()["mcs"]
+
+    usual = mcs_after(1, overloaded=False)
+    assert NEEDED_DB[mcs_after(1, overloaded=True)] < NEEDED_DB[usual] - 3
+    assert air.status(1)["mcs"] >= usual - 1
+    assert mcs_after(12.5, overloaded=False) >= usual - 1

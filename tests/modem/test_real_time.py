@@ -33,7 +33,9 @@ def rough():
     return air.cross(np.random.default_rng(0), bursts, air.paper, variance)
 
 
-@pytest.mark.parametrize("more", [{"threads": 2}, {"threads": 5}, {"threads": 2, "combining": True}])
+@pytest.mark.parametrize(
+    "more", [{"threads": 2}, {"threads": 5}, {"threads": 2, "combining": True}]
+)
 def test_threads_give_the_same_bursts_in_the_same_order(rough, more):
     one, expected = run(rough)
     assert 6 <= sum(good for *_, good in expected) <= len(expected) - 5

@@ -73,7 +73,8 @@ class Bench:
         name = self.name(command, driver, **device)
         place = ["--to" if command == "tx" else "--from", name] + ["--freq", freq] * bool(freq)
         prefix = PREFIX if cold or FAULTS & device.keys() else self.prefix
-        return self.spawn(*prefix, command, *place, *options, "--json")
+        patient = ["--max-delay", 0] * (command == "rx")  # or a busy machine would drop bursts
+        return self.spawn(*prefix, command, *place, *patient, *options, "--json")
 
     def wait(self, process, status=0):
         out, errors = process.communicate(timeout=TIMEOUT_S)

@@ -37,6 +37,8 @@ from .output.outcome import Outcome
 
 _NOTICE = "the air is neither private nor authenticated: run WireGuard over this link"
 _LOG_VERSION = 1
+#: Bursts are dropped from half of this, before the peer doubts the link at 0.25 s.
+_RADIO_DELAY_S = 0.25
 
 
 def _address(text: str) -> Address:
@@ -67,6 +69,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     option(group, "--amplitude", 0.7, "no sample exceeds it; full scale is 1", type=quantity)
     doppler = "the largest to expect, in Hz [2/15 of a subcarrier]"
     option(group, "--max-doppler", None, doppler, type=quantity)
+    option(group, "--threads", 1, "that decode; at most 16", type=size)
+    behind = "seconds that decoding may lag the samples; 0 gives up nothing"
+    behind += f" [{_RADIO_DELAY_S} on a radio, else 0]"
+    option(group, "--rx-max-delay", None, behind, type=quantity, unit=SECONDS)
     duplex.add_duplex_options(parser)
     add_numerology_options(parser)
 
@@ -102,6 +108,9 @@ def run(args: argparse.Namespace) -> Outcome:
     numerology = read_numerology(args)
     rate, duration = numerology["samp_rate"], number("duration", args.duration, 0, 1e9)
     options = {name: getattr(args, name) for name in ("link_id", "mcs", "max_delay")}
+    if args.rx_max_delay is None:
+        args.rx_max_delay = _RADIO_DELAY_S * is_radio(args.source)
+    options |= {"threads": args.threads, "rx_max_delay": args.rx_max_delay}
     station = Station(
         numerology, args.amplitude, args.max_doppler, not args.no_combining, **options
     )

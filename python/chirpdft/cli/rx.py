@@ -26,7 +26,7 @@ from .options import radio as radio_options
 from .options.files import open_output
 from .options.modem import add_numerology_options, read_numerology
 from .options.parsing import option, warn
-from .options.quantities import count, quantity, size
+from .options.quantities import SECONDS, count, quantity, size
 from .options.recording import add_reader_options, adopt_numerology, open_source
 from .options.rx_places import check_outputs, settle_places
 from .output.live import INTERRUPTED, Live
@@ -34,7 +34,17 @@ from .output.outcome import Outcome
 from .output.rx_summary import summary
 
 _RADIO_TIMEOUT_S = 30
-_RECEIVER_OPTIONS = ("max_doppler", "passes", "detector", "users", "antennas")
+#: Long enough to ride out a busy moment. It takes 61 MB for each antenna at 7.68 Msps.
+_RADIO_DELAY_S = 1
+_RECEIVER_OPTIONS = (
+    "max_doppler",
+    "passes",
+    "detector",
+    "users",
+    "antennas",
+    "threads",
+    "max_delay",
+)
 _MOST_ANTENNAS = 4
 
 
@@ -59,6 +69,10 @@ def add_options(parser: argparse.ArgumentParser) -> None:
     doppler = "the largest to expect, in Hz [2/15 of a subcarrier: 2000]"
     option(parser, "--max-doppler", None, doppler, type=quantity)
     option(parser, "--passes", 12, "the most attempts at one packet", type=size)
+    option(parser, "--threads", 1, "that decode, with one user; at most 16", type=size)
+    behind = "seconds that decoding may lag a radio or a live pipe; 0 gives up nothing"
+    behind += f" [{_RADIO_DELAY_S} on a radio, else 0]"
+    option(parser, "--max-delay", None, behind, type=quantity, unit=SECONDS)
     option(parser, "--detector", "lmmse", "for the payload", choices=DETECTORS)
     option(parser, "--users", 1, "follows users 0 to this less 1 at once; at most 16", type=size)
     antennas = f"channels to combine, up to {_MOST_ANTENNAS}; raw samples interleave them"
@@ -92,6 +106,8 @@ def _open_radio(args: argparse.Namespace, rate: float) -> _Input:
 
 def _read_recording(args: argparse.Namespace, rate: float, reader: Reader) -> _Input:
     radio_options.refuse_radio_options(args)
+    if reader.samples is not None:
+        radio_options.refuse(args, ["max_delay"], "a radio or a pipe")
     check_outputs(args, reader.paths)
     if args.antennas > reader.channels:
         raise ValueError(f"antennas is {args.antennas}, but the recording has {reader.channels}")
@@ -119,6 +135,10 @@ def run(args: argparse.Namespace) -> Outcome:
         "antennas", 1 if args.antennas is None else args.antennas, 1, _MOST_ANTENNAS
     )
     timeout = _RADIO_TIMEOUT_S * is_radio(args.source) if args.timeout is None else args.timeout
+    if args.max_delay is None:
+        args.max_delay = _RADIO_DELAY_S * is_radio(args.source)
+    if args.threads > 1 and args.users > 1:
+        warn("--threads has no effect with several --users")
     output = args.stdout if args.output == "-" else Path(args.output) if args.output else None
 
     with contextlib.ExitStack() as stack:

@@ -13,7 +13,7 @@ from typing import Any
 import pmt
 from gnuradio import gr
 
-from .._checks import integer
+from .._checks import integer, number
 from ..mcs import MCS
 from ..modem import Frame
 from ..units import SAMP_RATE
@@ -80,6 +80,11 @@ class link_layer(gr.basic_block):
         """None follows the channel."""
         with self._lock:
             self._layer.set_mcs(mcs)
+
+    def set_derating(self, db: float) -> None:
+        """Reports an SNR this much lower, so that the peer chooses a slower MCS."""
+        with self._lock:
+            self._layer.derating_db = number("db", db, 0, 100)
 
     def send(self, packet: bytes) -> None:
         """As a PDU at `packets`, from any thread."""
@@ -151,5 +156,5 @@ def _number(message: Any, name: str) -> float | None:
     if not (pmt.is_pair(message) and pmt.is_dict(pmt.car(message))):
         return None
     value = pmt.dict_ref(pmt.car(message), pmt.intern(name), pmt.PMT_NIL)
-    number = pmt.to_double(value) if pmt.is_real(value) or pmt.is_integer(value) else math.nan
-    return number if math.isfinite(number) else None
+    real = pmt.to_double(value) if pmt.is_real(value) or pmt.is_integer(value) else math.nan
+    return real if math.isfinite(real) else None

@@ -58,6 +58,8 @@ class LinkLayer:
         self._longest = _BURST_IN_REPORTS * airtime(1, len(NEEDED_DB) - 1)
         self._rooms: dict[int, int] = {}
 
+        #: Taken off the SNR that is reported to the peer.
+        self.derating_db = 0.0
         self._up = False
         self._free_at = self._reported_at = self._heard_at = self._was_heard_at = -math.inf
         self._owes_report_since = math.inf
@@ -212,6 +214,8 @@ class LinkLayer:
     def _new_burst(self, packets: list[tuple[int, bytes]], mcs: int) -> Burst:
         sequence, self._next_burst = self._next_burst, (self._next_burst + 1) % MODULUS
         report = self._receiver.report() if self._receiver else Report()
+        if report.snr_db is not None:
+            report = report._replace(snr_db=report.snr_db - self.derating_db)
         self._owes_report_since = math.inf
         frame = Frame(
             self._link_id, self._session, sequence, self._sender.floor, report, tuple(packets)

@@ -4,6 +4,7 @@
 from __future__ import annotations
 
 import bisect
+import math
 
 #: The SNR at which each MCS loses 10% on the reference channel, from docs/error-rates.md.
 NEEDED_DB = (
@@ -29,6 +30,8 @@ NEEDED_DB = (
 _LEAST_MARGIN_DB, _FIRST_MARGIN_DB, _MOST_MARGIN_DB = 1.5, 2.5, 12
 #: The margin settles where this share of first transmissions is lost.
 _TARGET_LOSS, _STEP_DB = 0.1, 0.4
+#: In dB a second: three rows down in a second of overload, and one back in four without.
+_DERATING_RISE, _DERATING_FALL, _MOST_DERATING_DB = 6, 0.5, 12
 
 
 class Rate:
@@ -55,3 +58,22 @@ class Rate:
     def forget(self) -> None:
         """After an outage."""
         self.snr_db, self._margin_db = None, min(self._margin_db, _FIRST_MARGIN_DB)
+
+
+class Derating:
+    """The dB that a receiver short of CPU takes off the SNR that it reports.
+
+    Its peer then sends with more margin, and such bursts need fewer passes.
+    """
+
+    def __init__(self) -> None:
+        self.db = 0.0
+        self._given_up, self._updated_at = 0, math.inf
+
+    def update(self, given_up: int, now: float) -> float:
+        """`given_up` grows whenever the receiver hurries or drops work. Call it often."""
+        slope = _DERATING_RISE if given_up > self._given_up else -_DERATING_FALL
+        step = slope * min(max(0, now - self._updated_at), 1)
+        self.db = min(max(self.db + step, 0.0), _MOST_DERATING_DB)
+        self._given_up, self._updated_at = given_up, now
+        return self.db

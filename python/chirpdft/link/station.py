@@ -20,6 +20,7 @@ from ..modem.pdu import Listener
 from ..radio import Radio
 from .block import link_layer
 from .pipes import PacedWriter, PipeSource
+from .rate import Derating
 from .stream import BurstQueue, StreamSource
 from .tun import Tun
 
@@ -41,12 +42,20 @@ class Station:
         amplitude: float = 0.7,
         max_doppler: float | None = None,
         combining: bool = True,
+        threads: int = 1,
+        rx_max_delay: float = 0,
         **options: Any,
     ) -> None:
         self._samp_rate = numerology["samp_rate"]
         amplitude = number("amplitude", amplitude, 1e-6, 1)
         self._tx = _native.packet_tx(**numerology, mcs=0, amplitude=amplitude, tail_len=_TAIL_LEN)
-        self._rx = _native.packet_rx(**numerology, max_doppler=max_doppler, combining=combining)
+        self._rx = _native.packet_rx(
+            **numerology,
+            max_doppler=max_doppler,
+            combining=combining,
+            threads=threads,
+            max_delay=number("rx_max_delay", rx_max_delay, 0, 10),
+        )
         self._link = link_layer(**numerology, **options, combining=combining, tail_len=_TAIL_LEN)
         #: The mean |x|^2 within every burst.
         self.signal_power = amplitude**2 * 10 ** (-self._link.backoff_db / 10)
@@ -55,7 +64,7 @@ class Station:
         self._graph = gr.top_block("link")
         self._guarded: list[Any] = [self]
         self._writer: PacedWriter | None = None
-        self._undeliverable = 0
+        self._undeliverable, self._derating = 0, Derating()
         self._started_at = time.monotonic()
 
     def status(self) -> dict[str, Any]:
@@ -63,6 +72,10 @@ class Station:
         return {
             "seconds": time.monotonic() - self._started_at,
             **self._link.status(),
+            "hurried_bursts": self._rx.hurried(),
+            "dropped_bursts": self._rx.dropped(),
+            "unsearched_samples": self._rx.unsearched(),
+            "derating_db": self._derating.db,
             "undeliverable": self._undeliverable,
             "stream_seconds": self._writer.samples / self._samp_rate if self._writer else None,
             "signal_power": self.signal_power,
@@ -90,15 +103,20 @@ class Station:
                 if packet := tun.read(flowgraph.POLL_S):
                     self._link.send(packet)
 
+        def watch() -> bool:
+            given_up = self._rx.hurried() + self._rx.dropped() + self._rx.unsearched()
+            self._link.set_derating(self._derating.update(given_up, time.monotonic()))
+            return poll()
+
         jobs = [read_packets, self._writer.run] if self._writer else [read_packets]
         threads = [self._start(job, stopping) for job in jobs]
         self._started_at = time.monotonic()
         try:
             if radios:
                 (radio, neighbour), *others = radios
-                radio.run(graph, neighbour, self._guarded, poll, others)
+                radio.run(graph, neighbour, self._guarded, watch, others)
             else:
-                flowgraph.run(graph, self._guarded, poll)
+                flowgraph.run(graph, self._guarded, watch)
         finally:
             stopping.set()
             for thread in threads:

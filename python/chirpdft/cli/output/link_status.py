@@ -24,6 +24,7 @@ def status_line(name: str, status: dict[str, Any]) -> str:
         f"out {status['tx_goodput'] / 1e6:.2f} in {status['rx_goodput'] / 1e6:.2f} Mbit/s, "
         f"resent {status['retransmissions']:,}, given up {_given_up(status):,}"
         + ("" if delay is None else f", delay {1e3 * delay:.0f} ms")
+        + f", short of CPU: derated {status['derating_db']:.1f} dB" * bool(status["derating_db"])
     )
 
 
@@ -37,6 +38,13 @@ def summary(data: dict[str, Any]) -> str:
     for verb, radio in (("sent", data["tx_radio"]), ("received", data["rx_radio"])):
         if radio:
             lines.append(f"{verb} at {describe(radio)}")
+    if data["hurried_bursts"] or data["dropped_bursts"] or data["unsearched_samples"]:
+        lines.append(
+            "warning: the CPU cannot keep up: {dropped_bursts:,} bursts were dropped and "
+            "{hurried_bursts:,} got fewer passes: raise --threads, or lower --samp-rate".format(
+                **data
+            )
+        )
     if underruns := (data["tx_radio"] or {}).get("underruns"):
         lines.append(f"warning: {underruns:,} underruns: lower --samp-rate")
     return "\n".join(lines)

@@ -79,6 +79,8 @@ def _rows(report: dict[str, Any], final: bool) -> Iterator[tuple[str, str]]:
         f"{report['seconds']:.3f} s, {level}" + f", ended by {report['ended_by']}" * early,
     )
     counts = "{detected:,} detected, {header_ok:,} good headers, {packets_ok:,} good packets"
+    if report["hurried"] or report["dropped"]:
+        counts += "; {hurried:,} hurried, {dropped:,} dropped"
     yield "bursts", counts.format(**report)
     yield from _mode_rows(report["modes"])
     yield from _removed_rows(report["removed"], report["shed"])

@@ -19,7 +19,7 @@ from .monitor import Monitor
 from .tracker import Tracker
 
 _RADIO_BUFFER = 1 << 21
-#: A source that gives nothing for this long cannot carry the end of the stream to `packet_rx`.
+#: A radio that gives nothing for this long cannot carry the end of the stream to `packet_rx`.
 _CLOSING_S = 2.0
 
 
@@ -36,6 +36,7 @@ class Receiver:
         self._packet_rx = _native.packet_rx(**modem)
         self._limit = round(number("duration", duration, 0, 1e9) * modem["samp_rate"])
         self._limit = max(1, self._limit) if duration else None
+        self._closing_s = _CLOSING_S + modem.get("max_delay", 0)
         self._timeout = number("timeout", timeout, 0, 1e9)
         #: "end", "complete", "duration", "timeout", "interrupt" or "failure".
         self.ended_by: str | None = None
@@ -43,7 +44,7 @@ class Receiver:
         self.failure: str | None = None
 
     def counters(self) -> dict[str, int]:
-        names = ("detected", "header_ok", "packets_ok", "shed")
+        names = ("detected", "header_ok", "packets_ok", "shed", "hurried", "dropped", "unsearched")
         return {name: getattr(self._packet_rx, name)() for name in names}
 
     def run(
@@ -96,7 +97,8 @@ class Receiver:
             elif self._timeout and max(still, heard_s - tracker.last_wanted_s) > self._timeout:
                 self.ended_by = self.ended_by or "timeout"
             monitor.closing = self.ended_by is not None
-            return (monitor.closing or samples == self._limit) and still > _CLOSING_S
+            is_over = monitor.closing or samples == self._limit
+            return isinstance(source, Radio) and is_over and still > self._closing_s
 
         try:
             if isinstance(source, Radio):

@@ -37,6 +37,9 @@ _ADVICE = {
     "unexamined": "no good header: when the run ends, or at Ctrl-C, the signal is examined",
     "bad_payloads": "good headers but no good payload: raise --gain, or send with {slower}; "
     "on a fast channel raise --max-doppler",
+    "cpu_too_slow": "the CPU cannot keep up: {dropped:,} bursts were dropped, {hurried:,} got "
+    "fewer passes and {unsearched:,} samples were not searched. Raise --threads or --max-delay, "
+    "send with a lower --mcs or --samp-rate or a longer --gap, or --record and decode later",
     "foreign_packets": "good packets, but not from this version of `chirpdft tx`",
     "file_too_large": "the file on the air has {refused_file_bytes:,} bytes: raise --max-bytes",
     "no_file": "a test was heard, but no file for --output: give tx a FILE, or leave out --output",
@@ -76,6 +79,8 @@ def _failed_stage(report: dict[str, Any], tracker: Tracker, final: bool) -> str 
         return "file_too_large"
     if report["packets_ok"]:
         return "no_file" if followed else "foreign_packets"
+    if report["dropped"] or report["unsearched"]:
+        return "cpu_too_slow"
     if report["header_ok"]:
         return "bad_payloads"
     if not tracker.meter.samples:
@@ -96,6 +101,9 @@ def _failed_stage(report: dict[str, Any], tracker: Tracker, final: bool) -> str 
 
 
 def _lost_packets(report: dict[str, Any]) -> bool:
+    """Other than by choice, for want of CPU."""
+    if report["dropped"] or report["unsearched"]:
+        return report["header_ok"] - report["dropped"] > report["packets_ok"]
     return report["header_ok"] > report["packets_ok"] or any(
         (each["test"] and each["test"]["packets_lost"])
         or (each["file"] and each["file"]["missing"])
@@ -136,7 +144,7 @@ def _advice(stage: str, report: dict[str, Any], meter: SampleMeter, setup: Setup
     return advice
 
 
-def _warnings(report: dict[str, Any]) -> list[str]:
+def _warnings(report: dict[str, Any], stage: str | None) -> list[str]:
     warnings = []
     if (
         share := report["clipped_samples"] / max(1, report["antennas"] * report["samples"])
@@ -144,6 +152,8 @@ def _warnings(report: dict[str, Any]) -> list[str]:
         warnings.append(
             f"the receiver is clipping, in {share:.2%} of its samples: lower --gain, or attenuate"
         )
+    if stage != "cpu_too_slow" and (report["hurried"] or report["dropped"] or report["unsearched"]):
+        warnings.append(_ADVICE["cpu_too_slow"].format(**report))
     missing = report["samples_lost_by_clock"] or 0
     if report["overflows"]:
         counted = (report["samples_lost"] or 0) - missing
@@ -178,7 +188,7 @@ def diagnose(report: dict[str, Any], tracker: Tracker, setup: Setup, final: bool
     """`diagnosis` is the stage that failed if what was wanted did not come, and otherwise None."""
     stage = _failed_stage(report, tracker, final)
     advice = stage and _advice(stage, report, tracker.meter, setup)
-    warnings = _warnings(report) + tracker.destinations.warnings
+    warnings = _warnings(report, stage) + tracker.destinations.warnings
     found = Interference()
     if final and (stage in _NEIGHBOURS_MATTER if stage else _lost_packets(report)):
         found = _neighbours(report, tracker, setup)
