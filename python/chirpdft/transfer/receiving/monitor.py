@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 import pmt
+from gnuradio import gr
 
 from ..._checks import Complex
-from ...flowgraph import WORK_DONE, GuardedBlock
+from ...flowgraph import WORK_DONE
 from ...recordings import Writer
 from ..failures import writing
 from .chunk_source import Fill
@@ -22,7 +23,7 @@ from .sample_meter import SampleMeter
 _RADIO_STEP, _PAUSE_S = 1 << 14, 0.002
 
 
-class Monitor(GuardedBlock):
+class Monitor(gr.basic_block):
     """Passes samples on until `limit`, or until `closing` is set. It calls `before` first.
 
     `hear` is given the samples, and must add them to `meter`. There is a port for each of the
@@ -47,13 +48,27 @@ class Monitor(GuardedBlock):
         for port in range(meter.antennas):
             self.set_min_output_buffer(port, 1 << 19 if fill else 1 << 18)
         self.closing = self.closed = False
+        #: As a `GuardedBlock`'s.
+        self.error: Exception | None = None
         #: The source block, if it is a radio, whose samples come in real time.
         self.radio: Any = None
         self._hear, self._meter, self._swap_iq = hear, meter, swap_iq
         self._writer, self._limit, self._before, self._fill = writer, limit, before, fill
 
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        """A sync block would be asked again, in Python, for each halving of the room for output."""
+        return [1] * ninputs
+
+    def general_work(self, inputs: Any, outputs: Any) -> int:
+        try:
+            count = self.process(inputs, outputs)
+        except Exception as error:
+            self.error, count = error, WORK_DONE
+        self.consume_each(max(0, count))
+        return count
+
     def process(self, inputs: Any, outputs: Any) -> int:
-        first, count = self._meter.samples, len(outputs[0])
+        first, count = self._meter.samples, min(map(len, [*inputs, *outputs]))
         if self.closing or first == self._limit:
             self.closed = True
             return WORK_DONE
