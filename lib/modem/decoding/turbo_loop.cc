@@ -43,6 +43,8 @@ turbo_loop::turbo_loop(receiver_stages stages) : d_stages(std::move(stages)) {}
 
 bool turbo_loop::decode(int passes, byte_vector& message, const std::function<bool()>& is_good)
 {
+    for (branch& antenna : d_antennas)
+        antenna.sent = d_reference.chips().mean();
     for (int pass = 0;; ++pass) {
         estimate_channel(pass);
         if (pass > 0)
@@ -96,7 +98,7 @@ void turbo_loop::estimate_channel(int pass)
 }
 
 /// After the first estimate: if the noise is uneven, takes its profile and estimates again. That is
-/// done twice, since the neighbours had spoilt the first estimate. Returns whether it was.
+/// done twice, since such neighbours had spoilt the first estimate. Returns whether it was.
 bool turbo_loop::profile_noise()
 {
     for (int round = 0; round < 2; ++round) {
@@ -108,6 +110,8 @@ bool turbo_loop::profile_noise()
         for (size_t index = 0; index < d_antennas.size(); ++index)
             d_noise[index].adopt();
         estimate_channel(0);
+        if (!uneven)
+            break;
     }
     return true;
 }

@@ -8,7 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from . import command, detectors, equalizer, ldpc, memory, packets, real_time, simulator, streams
+from . import (
+    command,
+    detectors,
+    equalizer,
+    ldpc,
+    memory,
+    packets,
+    real_time,
+    sending,
+    simulator,
+    streams,
+)
 from .timing import Comparison, Effort, machine
 
 CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
@@ -29,6 +40,7 @@ CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
     "packet-rx-noise": packets.on_noise,
     "packet-rx-quiet": packets.quiet_input,
     "packet-rx-memory": memory.receiver,
+    "packet-tx": sending.transmitter,
     "packet-delay": real_time.delay,
     "rx-command": command.receiver,
     "rx-inputs": command.other_inputs,
