@@ -46,13 +46,13 @@ _COMMAND = _PROCESS.format(
     imports="from gnuradio.chirpdft import cli; __import__(f'{cli.__name__}.{sys.argv[2]}')",
     work="cli.main([*arguments, '--json'])",
 )
-#: A long buffer saves the peer most of its thread switches.
+#: Of buffers from the default to 2^19 samples, this length makes the peer fastest.
 _PEER = _PROCESS.format(
     imports="from gnuradio import blocks, gr",
     work="""
 graph, receiver = gr.top_block(), chirpdft.packet_rx()
 source = blocks.file_source(gr.sizeof_gr_complex, arguments[0])
-source.set_min_output_buffer(1 << 19)
+source.set_min_output_buffer(1 << 16)
 graph.connect(source, receiver)
 graph.run()
 print('{"packets_ok": %d}' % receiver.packets_ok())

@@ -13,7 +13,7 @@ import time
 #: The most that Linux lets any user ask for: 17 ms at 7.68 Msps. A pipe starts with 64 KiB.
 _PIPE_BYTES = 1 << 20
 #: The wait for the first bytes, and how long they may then wait for more.
-_SILENCE_S, _GATHER_S = 0.1, 0.01
+_SILENCE_S, _GATHER_S = 0.1, 0.05
 #: A pause in which a long pipe fills, so that not every write wakes the reader.
 _PAUSE_S = 0.001
 

@@ -21,6 +21,8 @@ from .sample_meter import SampleMeter
 #: A radio hands over a few hundred samples at a time, too few for each to be worth a Python call.
 #: An output multiple would gather them too, but would lose the last ones if the radio failed.
 _RADIO_STEP, _PAUSE_S = 1 << 14, 0.002
+#: A recording is read once there is room for this many, and not for each piece that is decoded.
+_READ_STEP = 1 << 18
 
 
 class Monitor(gr.basic_block):
@@ -46,7 +48,9 @@ class Monitor(gr.basic_block):
         ports = [np.complex64] * meter.antennas
         super().__init__("monitor", None if fill else ports, ports)
         for port in range(meter.antennas):
-            self.set_min_output_buffer(port, 1 << 19 if fill else 1 << 18)
+            self.set_min_output_buffer(port, 2 * _READ_STEP)
+        if fill:
+            self.set_min_noutput_items(_READ_STEP)
         self.closing = self.closed = False
         #: As a `GuardedBlock`'s.
         self.error: Exception | None = None
