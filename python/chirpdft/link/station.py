@@ -11,14 +11,16 @@ import time
 from collections.abc import Callable
 from typing import Any
 
-import pmt
 from gnuradio import gr
+from numpy.typing import NDArray
 
 from .. import _native, flowgraph
 from .._checks import number
+from ..modem.pdu import Listener
 from ..radio import Radio
 from .block import link_layer
 from .pipes import PacedWriter, PipeSource
+from .rate import Derating
 from .stream import BurstQueue, StreamSource
 from .tun import Tun
 
@@ -31,19 +33,6 @@ _RADIO_BUFFER_S, _MOST_RADIO_BUFFER = 0.25, 1 << 22
 _CLOSING_S = 0.5
 
 
-class _Delivery(gr.basic_block):
-    """Hands each PDU to `write`, and counts those that it refuses."""
-
-    def __init__(self, write: Callable[[bytes], bool]) -> None:
-        super().__init__("delivery", None, None)
-        self._write, self.refused = write, 0
-        self.message_port_register_in(pmt.intern("in"))
-        self.set_msg_handler(pmt.intern("in"), self.on_pdu)
-
-    def on_pdu(self, message: Any) -> None:
-        self.refused += not self._write(bytes(pmt.u8vector_elements(pmt.cdr(message))))
-
-
 class Station:
     """Checks its parameters and opens nothing. `options` are keywords of `link_layer`."""
 
@@ -53,12 +42,20 @@ class Station:
         amplitude: float = 0.7,
         max_doppler: float | None = None,
         combining: bool = True,
+        threads: int = 1,
+        rx_max_delay: float = 0,
         **options: Any,
     ) -> None:
         self._samp_rate = numerology["samp_rate"]
         amplitude = number("amplitude", amplitude, 1e-6, 1)
         self._tx = _native.packet_tx(**numerology, mcs=0, amplitude=amplitude, tail_len=_TAIL_LEN)
-        self._rx = _native.packet_rx(**numerology, max_doppler=max_doppler, combining=combining)
+        self._rx = _native.packet_rx(
+            **numerology,
+            max_doppler=max_doppler,
+            combining=combining,
+            threads=threads,
+            max_delay=number("rx_max_delay", rx_max_delay, 0, 10),
+        )
         self._link = link_layer(**numerology, **options, combining=combining, tail_len=_TAIL_LEN)
         #: The mean |x|^2 within every burst.
         self.signal_power = amplitude**2 * 10 ** (-self._link.backoff_db / 10)
@@ -67,7 +64,7 @@ class Station:
         self._graph = gr.top_block("link")
         self._guarded: list[Any] = [self]
         self._writer: PacedWriter | None = None
-        self._delivery: _Delivery | None = None
+        self._undeliverable, self._derating = 0, Derating()
         self._started_at = time.monotonic()
 
     def status(self) -> dict[str, Any]:
@@ -75,7 +72,11 @@ class Station:
         return {
             "seconds": time.monotonic() - self._started_at,
             **self._link.status(),
-            "undeliverable": self._delivery.refused if self._delivery else 0,
+            "hurried_bursts": self._rx.hurried(),
+            "dropped_bursts": self._rx.dropped(),
+            "unsearched_samples": self._rx.unsearched(),
+            "derating_db": self._derating.db,
+            "undeliverable": self._undeliverable,
             "stream_seconds": self._writer.samples / self._samp_rate if self._writer else None,
             "signal_power": self.signal_power,
         }
@@ -85,9 +86,13 @@ class Station:
     ) -> None:
         """Until `poll` returns True. `sink` and `source` are radios, or descriptors of samples."""
         graph, stopping = self._graph, threading.Event()
-        self._delivery = _Delivery(tun.write)
+
+        def deliver(_: object, packet: NDArray[Any]) -> None:
+            self._undeliverable += not tun.write(packet.tobytes())
+
+        self._guarded.append(delivery := Listener(deliver))
         graph.msg_connect(self._link, "bursts", self._tx, "pdus")
-        graph.msg_connect(self._link, "delivered", self._delivery, "in")
+        graph.msg_connect(self._link, "delivered", delivery, "in")
         for port in ("pdus", "failed"):
             graph.msg_connect(self._rx, port, self._link, port)
         ends = ((sink, self._connect_sink(sink)), (source, self._connect_source(source)))
@@ -98,15 +103,20 @@ class Station:
                 if packet := tun.read(flowgraph.POLL_S):
                     self._link.send(packet)
 
+        def watch() -> bool:
+            given_up = self._rx.hurried() + self._rx.dropped() + self._rx.unsearched()
+            self._link.set_derating(self._derating.update(given_up, time.monotonic()))
+            return poll()
+
         jobs = [read_packets, self._writer.run] if self._writer else [read_packets]
         threads = [self._start(job, stopping) for job in jobs]
         self._started_at = time.monotonic()
         try:
             if radios:
                 (radio, neighbour), *others = radios
-                radio.run(graph, neighbour, self._guarded, poll, others)
+                radio.run(graph, neighbour, self._guarded, watch, others)
             else:
-                flowgraph.run(graph, self._guarded, poll)
+                flowgraph.run(graph, self._guarded, watch)
         finally:
             stopping.set()
             for thread in threads:

@@ -14,14 +14,12 @@ from ..._checks import Complex, number
 from ...radio import Radio, RadioError
 from ...recordings import Writer
 from .bursts import Burst, BurstSink
-from .chunk_source import ChunkSource
+from .chunk_source import filler
 from .monitor import Monitor
 from .tracker import Tracker
 
-#: Message queues push nothing back, so the samples wait once this many bursts do.
-_MOST_WAITING = 256
 _RADIO_BUFFER = 1 << 21
-#: A source that gives nothing for this long cannot carry the end of the stream to `packet_rx`.
+#: A radio that gives nothing for this long cannot carry the end of the stream to `packet_rx`.
 _CLOSING_S = 2.0
 
 
@@ -38,6 +36,7 @@ class Receiver:
         self._packet_rx = _native.packet_rx(**modem)
         self._limit = round(number("duration", duration, 0, 1e9) * modem["samp_rate"])
         self._limit = max(1, self._limit) if duration else None
+        self._closing_s = _CLOSING_S + modem.get("max_delay", 0)
         self._timeout = number("timeout", timeout, 0, 1e9)
         #: "end", "complete", "duration", "timeout", "interrupt" or "failure".
         self.ended_by: str | None = None
@@ -45,7 +44,7 @@ class Receiver:
         self.failure: str | None = None
 
     def counters(self) -> dict[str, int]:
-        names = ("detected", "header_ok", "packets_ok", "shed")
+        names = ("detected", "header_ok", "packets_ok", "shed", "hurried", "dropped", "unsearched")
         return {name: getattr(self._packet_rx, name)() for name in names}
 
     def run(
@@ -65,31 +64,29 @@ class Receiver:
             for observer in (tracker.add, *observers):
                 observer(burst)
 
-        meter, sink = tracker.meter, BurstSink(handle, tracker.numerology)
+        meter, sink = tracker.meter, BurstSink(self._packet_rx, handle, tracker.numerology)
         monitor = Monitor(
             meter,
             tracker.hear,
             writer,
             self._limit,
-            lambda: sink.backlog() > _MOST_WAITING,
+            sink.keep_up,
             self._swap_iq,
+            None if isinstance(source, Radio) else filler(source),
         )
-        guarded = [monitor, sink]
-        if isinstance(source, Radio):
-            block = source.block
-            for port in range(meter.antennas):
-                block.set_min_output_buffer(port, _RADIO_BUFFER)
-            monitor.radio = block
-        else:
-            guarded.append(block := ChunkSource(source, channels=meter.antennas))
-        graph = gr.top_block("rx")
+        guarded, graph = [monitor, sink], gr.top_block("rx")
         for port in range(meter.antennas):
-            graph.connect((block, port), (monitor, port), (self._packet_rx, port))
-        graph.msg_connect(self._packet_rx, "bursts", sink, "bursts")
+            graph.connect((monitor, port), (self._packet_rx, port))
+            if isinstance(source, Radio):
+                monitor.radio = source.block
+                source.block.set_min_output_buffer(port, _RADIO_BUFFER)
+                graph.connect((source.block, port), (monitor, port))
         samples, moved_at = 0, time.monotonic()
 
         def stalled() -> bool:
             nonlocal samples, moved_at
+            heard_s = meter.seconds  # no later than the bursts that are handled next
+            sink.catch_up()
             if meter.samples != samples:
                 samples, moved_at = meter.samples, time.monotonic()
             still = time.monotonic() - moved_at
@@ -97,22 +94,24 @@ class Receiver:
                 self.ended_by = "interrupt"
             elif isinstance(source, Radio) and tracker.complete:
                 self.ended_by = self.ended_by or "complete"
-            elif self._timeout and max(still, tracker.quiet_seconds) > self._timeout:
+            elif self._timeout and max(still, heard_s - tracker.last_wanted_s) > self._timeout:
                 self.ended_by = self.ended_by or "timeout"
             monitor.closing = self.ended_by is not None
-            return (monitor.closing or samples == self._limit) and still > _CLOSING_S
+            is_over = monitor.closing or samples == self._limit
+            return isinstance(source, Radio) and is_over and still > self._closing_s
 
-        if isinstance(source, Radio):
-            try:
+        try:
+            if isinstance(source, Radio):
                 source.run(graph, monitor, guarded, stalled)
-            except RadioError as error:
-                self.failure = str(error)
-            if not self.failure and self.ended_by == "timeout" and samples and not monitor.closed:
-                self.failure = "the radio failed: it has stopped giving samples"
-        else:
-            flowgraph.run(graph, guarded, stalled)
-        sink.drain()
+                if self.ended_by == "timeout" and samples and not monitor.closed:
+                    self.failure = "the radio failed: it has stopped giving samples"
+            else:
+                flowgraph.run(graph, guarded, stalled)
+        except RadioError as error:
+            self.failure = str(error)
+        finally:
+            sink.catch_up()
+        flowgraph.raise_first_error(guarded)
         if self.failure:
-            flowgraph.raise_first_error(guarded)
             self.ended_by = "failure"
         self.ended_by = self.ended_by or ("duration" if meter.samples == self._limit else "end")
