@@ -25,25 +25,33 @@ void burst_finder::push(const cfloat* const* samples, size_t count)
     buffer.push(samples, count);
 }
 
-const burst* burst_finder::next()
+const burst* burst_finder::next(bool dropping)
 {
     const flush_denormals fast;
-    if (!d_collecting) {
+    while (!d_collecting) {
         const std::optional<sighting> seen = headers.next(buffer);
         keep_from(seen ? std::min(seen->info.sample_offset, headers.position())
                        : headers.position());
         if (!seen)
             return nullptr;
-        collector.begin(seen->info, seen->origin);
+        if (dropping) {
+            ++headers.counts().dropped;
+            skip_to(seen->origin +
+                    frame(d_sizes, seen->info.header).chips() * d_sizes.samples_per_chip());
+        } else {
+            collector.begin(seen->info, seen->origin);
+            d_collecting = true;
+        }
     }
     const burst* whole = collector.collect(buffer);
     d_collecting = !whole;
     return whole;
 }
 
-void burst_finder::skip_burst()
+void burst_finder::skip_burst() { skip_to(collector.position()); }
+
+void burst_finder::skip_to(std::int64_t end)
 {
-    const auto end = static_cast<std::int64_t>(collector.position());
     headers.resume_at(
         std::max(headers.position(), end - d_sizes.preamble_len() * d_sizes.samples_per_chip()));
 }

@@ -33,7 +33,8 @@ public:
     void close() { buffer.close(); }
 
     /// The next whole burst, valid until the next call; null if more samples are needed.
-    const burst* next();
+    /// If `dropping`, it only counts the bursts whose headers it meets, and steps over them.
+    const burst* next(bool dropping = false);
 
     /// Search only the end of the burst last returned, where the next may overlap it.
     void skip_burst();
@@ -55,6 +56,8 @@ public:
     burst_collector collector;
 
 private:
+    void skip_to(std::int64_t end);
+
     const numerology& d_sizes;
     bool d_collecting = false;
     std::int64_t d_oldest = 0, d_held = sample_buffer::no_horizon;

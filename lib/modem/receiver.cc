@@ -41,14 +41,9 @@ const delivery* receiver::next(bool with_details, backlog::level pressure)
 
 const burst* receiver::next_burst(company& others)
 {
-    burst_counts& counts = d_finder.headers.counts();
-    const burst* found = d_finder.next();
-    for (; found && d_pressure >= backlog::no_decoding; found = d_finder.next()) {
-        ++counts.dropped;
-        d_finder.skip_burst();
-    }
+    const burst* found = d_finder.next(d_pressure >= backlog::no_decoding);
     if (found && d_pressure >= backlog::fewer_passes) {
-        ++counts.hurried;
+        ++d_finder.headers.counts().hurried;
         others.most_passes = backlog::hurried_passes;
     }
     return found;

@@ -39,6 +39,10 @@ constexpr int max_bins = 2 * window_len;
 /// Single precision can factorise the system while a bin's SNR over the window is below this.
 constexpr float largest_bin_snr = 2e5f;
 
+/// The filter bridges a pilot or two that a pulse has erased. In its error they count for this
+/// share of their neighbours, which is less than any whole pilot has beside a known symbol.
+constexpr float bridged_share = 0.05f;
+
 class tap_smoother_impl final : public tap_smoother
 {
 public:
@@ -180,8 +184,13 @@ private:
     {
         const rvec little = splat(1e-3f) / hn::Max(power_of(g), splat(1e-20f));
         rvec sum = splat(0.f);
-        for (int i = 0; i < d_size; ++i) // in pairs, since pilots may alternate with data
-            sum = sum + splat(1.f) / (d_precisions[i] + d_precisions[(i + 1) % d_size] + little);
+        const auto pair = [&](int i) HWY_ATTR { // since pilots may alternate with data
+            return d_precisions[i % d_size] + d_precisions[(i + 1) % d_size];
+        };
+        for (int i = 0; i < d_size; ++i) {
+            const rvec beside = hn::Max(pair(i + 2 * d_size - 2), pair(i + 2));
+            sum = sum + splat(1.f) / (hn::Max(pair(i), beside * splat(bridged_share)) + little);
+        }
         const rvec gathered =
             splat(static_cast<float>(d_period * d_count / d_span * d_size / 2)) / sum;
 
