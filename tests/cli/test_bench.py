@@ -20,7 +20,10 @@ NAMES = {
     "ldpc": ["LDPC, Zc=384, rate 1/2, 10 iterations"],
     "channel": ["Channel block, 3 paths, noise"],
     "flowgraph": ["modulator, channel, demodulator"],
-    "packet-rx": ["packet_rx, 400-byte packets"] * 2,
+    "packet-rx": [f"packet_rx, 400-byte packets{version}" for version in ("", ", version 2")],
+    "packet-rx-mcs": [f"packet_rx, 4096 bytes, MCS {mcs}" for mcs in range(16)],
+    "packet-rx-shared": ["packet_rx, two colliding senders", "packet_rx, two antennas"],
+    "packet-rx-threads": ["packet_rx, 2 threads"],
     "packet-rx-noise": ["packet_rx, noise alone"],
     "packet-rx-quiet": ["packet_rx on silence", "packet_rx on denormals"],
     "packet-rx-memory": ["Peak memory, process with packet_rx"],
@@ -41,8 +44,11 @@ NAMES = {
 def test_each_case_measures_our_code_and_its_peer(case):
     with threadpool_limits(1):
         results = list(CASES[case](Effort(repeats=1, scale=0.03)))
-    assert [each.name for each in results] == NAMES[case]
     assert all(0 < v < math.inf for each in results for v in (each.value, each.peer_value))
+    if case in ("packet-rx", "packet-rx-mcs"):  # The last row is the best one again, in bits.
+        best = results.pop()
+        assert (best.name in NAMES[case], best.unit) == (True, "payload bits/CPU-s")
+    assert [each.name for each in results] == NAMES[case]
 
 
 def test_bench_reports_the_chosen_cases_and_the_machine():

@@ -203,6 +203,16 @@ def test_sure_but_wrong_llrs_leave_no_error_floor(rng, sizes, share):
         assert (posteriors * (2.0 * coded - 1) >= 0).all()
 
 
+def test_sure_llrs_with_erasures_may_be_3_percent_wrong(rng):
+    """That channel carries 0.56 bits a use, and the code's rate is 0.47."""
+    code, bits = Ldpc(4832, 10240), random_bits(rng, 10, 4832)
+    coded = code.encode(bits)
+    heard = coded ^ (rng.random(coded.shape) < 0.03)
+    decoded, ok = code.decode(25 * (2.0 * heard - 1) * (rng.random(coded.shape) > 0.3))
+    assert ok.all()
+    assert_array_equal(decoded, bits)
+
+
 @pytest.mark.parametrize(
     ("sizes", "snr_db"), [((72, 384), -2), ((400, 480), 5), ((2080, 4160), -1), ((2080, 9000), -4)]
 )

@@ -26,7 +26,7 @@ def run(samples, **keywords):
 
 @pytest.fixture(scope="module")
 def rough():
-    """Some bursts fail, and some are cut short, so that the next lies within their stated length."""
+    """Some bursts fail, and some are cut short, with the next inside their stated length."""
     bursts = modem.transmit(PAYLOADS, mcs=7)
     variance = air.noise_for_snr(bursts[0], 11)
     bursts = [each[: len(each) // 2] if i % 5 == 2 else each for i, each in enumerate(bursts)]

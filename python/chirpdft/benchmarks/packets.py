@@ -29,10 +29,10 @@ class Reception:
 
     def __init__(self, files: contextlib.ExitStack, samples: Complex, **keywords: Any) -> None:
         self._keywords, self.samples = keywords, samples.shape[-1]
-        self._paths = []
-        for row in np.atleast_2d(samples):
-            self._paths.append(files.enter_context(tempfile.NamedTemporaryFile()).name)
-            row.tofile(self._paths[-1])
+        folder, rows = files.enter_context(tempfile.TemporaryDirectory()), np.atleast_2d(samples)
+        self._paths = [f"{folder}/{antenna}" for antenna in range(len(rows))]
+        for row, path in zip(rows, self._paths, strict=True):
+            row.tofile(path)
         #: The packets that the last run delivered.
         self.delivered: Callable[[], int] = int
 

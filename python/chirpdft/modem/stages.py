@@ -136,7 +136,7 @@ class Receiver:
         return _joined(burst, channels)
 
     def equalize(self, burst: Burst, channel: ChannelEstimate, prior: Soft | None = None) -> Soft:
-        """Our equaliser, over all the taps. `prior` is by default the pilots."""
+        """Our detector, on the symbols' bodies and all the taps. `prior` defaults to the pilots."""
         frame = instance("burst", burst, Burst).frame
         taps, noise_var, error_var = _checked_channel("channel", channel, burst)
         prior = frame.pilots() if prior is None else Soft(*as_soft("prior", prior, frame.shape))
