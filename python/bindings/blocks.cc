@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer.h>
 #include <gnuradio/chirpdft/amplifier.h>
 #include <gnuradio/chirpdft/delay_doppler_channel.h>
 #include <gnuradio/chirpdft/modulator.h>
@@ -82,6 +84,14 @@ void bind_mappers(py::module_& m)
 
 void bind_blocks(py::module_& m)
 {
+    // max_output_buffer() gives this in GNU Radio 3.10.5, but stays -1 in 3.10.12.
+    m.def(
+        "output_buffer_items",
+        [](const gr::block& block) {
+            return block.detail() ? block.detail()->output(0)->bufsize() : 0u;
+        },
+        "The size of a block's first output buffer; 0 until its flowgraph has started.");
+
     const waveform_config paper;
     const py::arg_v fft_len("fft_len", paper.fft_len), dft_len("dft_len", paper.dft_len),
         cp_len("cp_len", paper.cp_len), comb_offset("comb_offset", paper.comb_offset),

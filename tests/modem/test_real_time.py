@@ -7,7 +7,7 @@ import air
 import numpy as np
 import pytest
 from gnuradio import blocks, chirpdft, gr
-from gnuradio.chirpdft import flowgraph, modem
+from gnuradio.chirpdft import _native, flowgraph, modem
 from gnuradio.chirpdft.modem import pdu
 
 PAYLOADS = [bytes([index]) * (600 if index % 3 else 150) for index in range(24)]
@@ -33,7 +33,9 @@ def rough():
     return air.cross(np.random.default_rng(0), bursts, air.paper, variance)
 
 
-@pytest.mark.parametrize("more", [{"threads": 2}, {"threads": 5}, {"threads": 2, "combining": True}])
+@pytest.mark.parametrize(
+    "more", [{"threads": 2}, {"threads": 5}, {"threads": 2, "combining": True}]
+)
 def test_threads_give_the_same_bursts_in_the_same_order(rough, more):
     one, expected = run(rough)
     assert 6 <= sum(good for *_, good in expected) <= len(expected) - 5
@@ -98,7 +100,7 @@ def test_the_input_buffer_holds_the_delay_allowed():
     graph.connect(source, chirpdft.packet_rx(max_delay=0.1))
     for _ in range(2):
         graph.run()
-        assert source.max_output_buffer(0) >= 768_000
+        assert _native.output_buffer_items(source) >= 768_000
 
 
 @pytest.mark.parametrize(

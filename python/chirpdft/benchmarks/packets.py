@@ -119,7 +119,10 @@ def shared_band(effort: Effort) -> Iterator[Comparison]:
 def on_noise(effort: Effort) -> Iterator[Comparison]:
     noise = Channel("awgn", noise_var=1).apply(np.zeros(effort.scaled(10**7), np.complex64))
     with contextlib.ExitStack() as files:
-        jobs: list[Job] = [Reception(files, noise), _StockReception(files, noise[: len(noise) // 5])]
+        jobs: list[Job] = [
+            Reception(files, noise),
+            _StockReception(files, noise[: len(noise) // 5]),
+        ]
         rates = median_rates(jobs, effort.repeats)
     yield Comparison("packet_rx, noise alone", "ofdm_rx", "samples/CPU-s", *rates)
 

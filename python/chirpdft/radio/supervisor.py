@@ -14,6 +14,7 @@ from typing import Any
 
 from gnuradio import gr
 
+from .. import _native
 from ..flowgraph import POLL_S, raise_first_error
 from .console import Console
 from .survival import abandon, abort_deferred
@@ -60,7 +61,7 @@ class Stream:
         if self.transmit:
             samples, due = read, written > read
         else:
-            samples, due = written, written - read < self.source.max_output_buffer(0) // 2
+            samples, due = written, written - read < _native.output_buffer_items(self.source) // 2
         if moved := samples != self._samples or not due or self.sink.detail().done():
             self._samples, self._still = samples, _Stopwatch()
         return moved
