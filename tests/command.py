@@ -47,7 +47,8 @@ def warned(function, *args):
 
 
 def parse(line):
-    return cli.parse(line.split())[1]
+    """A string, or a list of words where a path may hold a space."""
+    return cli.parse(line.split() if isinstance(line, str) else list(map(str, line)))[1]
 
 
 def call(line):

@@ -267,8 +267,8 @@ def test_a_description_that_cannot_be_used_is_reported(version, text, words):
 
 
 def test_a_stored_campaign_is_measured():
-    line = f"compare --from {DATA / 'campaign-v1.ci8'} --workers 1 --simulate none --ebn0 10"
-    data = call(line)[0].data
+    options = ["--workers", 1, "--simulate", "none", "--ebn0", 10]
+    data = call(["compare", "--from", DATA / "campaign-v1.ci8", *options])[0].data
     assert (data["campaign"]["seed"], data["ended_by"]) == (7, "complete")
     assert [(c["waveform"], c["received"]["bit_errors"]) for c in data["curves"]] == [
         ("chirped", 0),
@@ -277,7 +277,8 @@ def test_a_stored_campaign_is_measured():
 
 
 def test_stored_results_are_drawn():
-    outcome, _ = call(f"plot {DATA / 'compare-v1.json'} {DATA / 'simulation-v1.json'} --plot x.svg")
+    stored = DATA / "compare-v1.json", DATA / "simulation-v1.json"
+    outcome, _ = call(["plot", *stored, "--plot", "x.svg"])
     assert len(outcome.data["curves"]) == 3
 
 

@@ -134,7 +134,7 @@ def test_idle_zeros_fill_the_time_without_packets_and_end_with_the_sender():
 def test_a_channel_at_another_rate_than_the_modem_says_what_to_set(
     capfd, channel, interpolation, advice
 ):
-    chain = chirpdft.stream_tx(), blocks.repeat(8, interpolation)
+    chain = chirpdft.stream_tx(), filter.interp_fir_filter_ccf(interpolation, [1])
     flow.through(
         flow.source(np.zeros(1, np.uint8)), *chain, chirpdft.delay_doppler_channel(**channel)
     )
