@@ -8,6 +8,7 @@
 #endif
 
 #include "detection/band_builder-inl.h"
+#include "detection/band_solver-inl.h"
 #include "detection/detector.h"
 #include "detection/lane_priors-inl.h"
 #include "simd/flush_denormals.h"
@@ -34,8 +35,8 @@ public:
     }
 
 protected:
-    lane_detector(const waveform& shape, const detector_config& config)
-        : d_layout(shape, config.num_taps, config.users), d_size(d_layout.size),
+    lane_detector(const waveform& shape, const detector_config& config, bool may_border = false)
+        : d_layout(shape, config.num_taps, config.users, may_border), d_size(d_layout.size),
           d_band(d_layout.slot_count()), d_estimate(round_up(d_size, lanes)),
           d_variance(d_estimate.size()), d_precoder(d_layout), d_priors(d_layout),
           d_builder(d_layout, config), d_spare_variance(lanes * d_size)
@@ -56,6 +57,12 @@ protected:
             store(estimate, x + i, count - i);
             store(variance, v + i, count - i);
         }
+    }
+
+    rvec usable_noise(rvec noise) const
+    {
+        return noise_for_band(noise, d_band.data(), d_size, d_layout.pitch,
+                              d_layout.width + d_layout.border);
     }
 
     /// For the detectors that search the constellation.

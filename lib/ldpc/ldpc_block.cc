@@ -22,9 +22,12 @@ void add_run(const float* llrs, size_t stride, float scale, size_t count, float*
         llr = hn::IfThenElseZero(llr == llr, hn::Clamp(llr, hn::Neg(most), most));
         store(load(to, run) + llr, to, run);
     };
+    constexpr size_t read_ahead = 512; // a large batch comes from main memory
     size_t done = 0;
-    for (; stride == 1 && done + lanes <= count; done += lanes)
+    for (; stride == 1 && done + lanes <= count; done += lanes) {
+        __builtin_prefetch(llrs + std::min(done + read_ahead, count - 1));
         add(load(llrs + done), sums + done, lanes);
+    }
     while (done < count) {
         float together[32 * lanes];
         const size_t run = std::min(std::size(together), count - done);
@@ -133,7 +136,7 @@ void ldpc_block::posteriors(int rv, float* llrs)
     d_decoder->extrinsic(d_extrinsic.data());
     for_each_bit(matching(rv), d_config.bits_per_symbol, [&](size_t index, size_t place) {
         // Where the checks object, the decoder weighed them against the clipped LLR.
-        constexpr float most = ldpc_decoder::largest_llr;
+        const float most = d_decoder->largest_llr();
         const float own = d_llrs[place], others = d_extrinsic[place];
         llrs[index] = others + (own * others < 0 ? std::clamp(own, -most, most) : own);
     });

@@ -27,8 +27,14 @@ constexpr int group = std::max(width, 16);
 
 /// One message can outvote any input but a filler, and by enough that sure, wrong inputs leave no
 /// error floor.
-constexpr fixed largest_input = ldpc_decoder::largest_llr * steps_per_llr, filler = 127;
+constexpr fixed largest_input = 8 * steps_per_llr, filler = 127;
 static_assert(largest_input < largest_message);
+
+/// When a word of sure inputs fails, some are wrong, as at the edges of a pulse. The second try
+/// takes 2% to be. A word that fails by noise alone has more unclipped inputs than the ratio
+/// allows.
+constexpr fixed doubted_input = 4 * steps_per_llr;
+constexpr int clipped_over_between = 6;
 
 /// A core column keeps only its posteriors: rotated as the last row to write them had them, and
 /// twice over. So any row reads its own rotation from one place, and writes from the start. A later
@@ -120,14 +126,14 @@ auto row_updater(int row, int edges)
 }
 
 /// NaN becomes 0. `count` is at least 16.
-void quantise(const float* llrs, int count, fixed* out)
+void quantise(const float* llrs, int count, fixed limit, fixed* out)
 {
     constexpr hn::ScalableTag<float> floats;
     constexpr hn::RebindToUnsigned<decltype(floats)> words;
     constexpr hn::Rebind<std::uint8_t, decltype(floats)> bytes;
     const auto convert = [&](int at) HWY_ATTR {
         const auto steps = hn::LoadU(floats, llrs + at) * hn::Set(floats, -steps_per_llr);
-        const auto most = hn::Set(floats, largest_input);
+        const auto most = hn::Set(floats, limit);
         const auto held = hn::Clamp(hn::IfThenElseZero(steps == steps, steps), hn::Neg(most), most);
         // Adding 1.5 x 2^23 rounds a float to an integer, and leaves that in its low bits.
         const auto rounded = hn::BitCast(words, held + hn::Set(floats, 0x1.8p23f));
@@ -146,29 +152,53 @@ public:
     bool decode(const ldpc_code& code, int rows, const float* llrs, int iterations,
                 bool stop_early) override
     {
-        load(code, rows, llrs);
         bool solved = false;
-        for (int left = iterations; left > 0 && !solved; --left) {
-            iterate(code);
-            solved = (stop_early || left == 1) && checks_hold(code) && all_decided(code);
+        for (const fixed limit : {largest_input, doubted_input}) {
+            d_limit = limit;
+            load(code, rows, llrs);
+            for (int left = iterations; left > 0 && !solved; --left) {
+                iterate(code, left == iterations);
+                solved = (stop_early || left == 1) && checks_hold(code) && all_decided(code);
+            }
+            if (solved || !stop_early || !inputs_are_sure())
+                break;
         }
-        gather_posteriors();
         return solved;
     }
 
+    float largest_llr() const override { return d_limit / steps_per_llr; }
+
     void hard_bits(std::uint8_t* bits, int count) const override
     {
-        std::transform(d_posteriors.begin(), d_posteriors.begin() + count, bits,
-                       [](fixed value) { return value < 0; });
+        for (int index = 0, first = 0; first < count; ++index, first += d_z) {
+            const fixed* posteriors = d_columns[index].rotated(0, d_z);
+            std::transform(posteriors, posteriors + std::min(d_z, count - first), bits + first,
+                           [](fixed value) { return value < 0; });
+        }
     }
 
     void extrinsic(float* llrs) const override
     {
-        std::transform(d_posteriors.begin(), d_posteriors.end(), d_inputs.begin(), llrs,
-                       [](fixed all, fixed own) { return (own - all) * (1 / steps_per_llr); });
+        for (size_t index = 0; index < d_columns.size(); ++index) {
+            const fixed* posteriors = d_columns[index].rotated(0, d_z);
+            std::transform(posteriors, posteriors + d_z, &d_inputs[index * d_z], llrs + index * d_z,
+                           [](fixed all, fixed own) { return (own - all) * (1 / steps_per_llr); });
+        }
     }
 
 private:
+    /// Whether nearly every input that says something was clipped.
+    bool inputs_are_sure() const
+    {
+        int clipped = 0, between = 0;
+        for (const fixed input : d_inputs) {
+            const std::uint8_t size = std::abs(input);
+            clipped += size == largest_input;
+            between += (size >= largest_input / 4) & (size < largest_input);
+        }
+        return clipped > clipped_over_between * between;
+    }
+
     void load(const ldpc_code& code, int rows, const float* llrs)
     {
         d_z = code.lifting();
@@ -176,7 +206,7 @@ private:
         d_rows = rows;
         const int columns = code.info_columns() + rows;
         d_inputs.resize(columns * d_z);
-        quantise(llrs, d_inputs.size(), d_inputs.data());
+        quantise(llrs, d_inputs.size(), d_limit, d_inputs.data());
         std::fill(d_inputs.begin() + code.info_bits(), d_inputs.begin() + code.info_columns() * d_z,
                   filler);
 
@@ -193,7 +223,6 @@ private:
         for (int row = 0; row < rows; ++row)
             messages += messages_of(code, row);
         d_messages.resize(messages);
-        std::memset(d_messages.data(), 0, messages);
     }
 
     size_t messages_of(const ldpc_code& code, int row) const
@@ -201,11 +230,13 @@ private:
         return (code.row(row).size() - (row >= ldpc_code::core_rows)) * d_padded;
     }
 
-    void iterate(const ldpc_code& code)
+    void iterate(const ldpc_code& code, bool is_first)
     {
         fixed* messages = d_messages.data();
         for (int row = 0; row < d_rows; messages += messages_of(code, row++)) {
             const std::vector<ldpc_code::edge>& edges = code.row(row);
+            if (is_first) // cleared only now, they are in the cache when read
+                std::memset(messages, 0, messages_of(code, row));
             row_updater(row, edges.size())(edges.data(), d_columns.data(), d_z, messages);
         }
     }
@@ -236,17 +267,11 @@ private:
             [&](const column& each) { return std::memchr(each.posteriors, 0, d_z); });
     }
 
-    void gather_posteriors()
-    {
-        d_posteriors.resize(d_inputs.size());
-        for (size_t index = 0; index < d_columns.size(); ++index)
-            std::copy_n(d_columns[index].rotated(0, d_z), d_z, &d_posteriors[index * d_z]);
-    }
-
+    fixed d_limit = largest_input;
     int d_z = 0, d_padded = 0, d_rows = 0;
     std::vector<column> d_columns;
     aligned_vector<fixed> d_storage, d_messages;
-    std::vector<fixed> d_inputs, d_posteriors; ///< in the code word's order
+    std::vector<fixed> d_inputs; ///< in the code word's order
 };
 
 } // namespace

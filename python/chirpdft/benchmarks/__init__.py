@@ -8,7 +8,18 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 
-from . import detectors, equalizer, ldpc, memory, packets, real_time, sending, simulator, streams
+from . import (
+    command,
+    detectors,
+    equalizer,
+    ldpc,
+    memory,
+    packets,
+    real_time,
+    sending,
+    simulator,
+    streams,
+)
 from .timing import Comparison, Effort, machine
 
 CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
@@ -31,6 +42,9 @@ CASES: dict[str, Callable[[Effort], Iterator[Comparison]]] = {
     "packet-rx-memory": memory.receiver,
     "packet-tx": sending.transmitter,
     "packet-delay": real_time.delay,
+    "rx-command": command.receiver,
+    "rx-inputs": command.other_inputs,
+    "rx-scaling": command.scaling,
     "ber": simulator.beside_dense,
     "ber-workers": simulator.two_workers,
 }
