@@ -7,7 +7,7 @@ import air
 import numpy as np
 import pytest
 from gnuradio import blocks, chirpdft, gr
-from gnuradio.chirpdft import flowgraph, modem
+from gnuradio.chirpdft import _native, flowgraph, modem
 from gnuradio.chirpdft.modem import pdu
 
 PAYLOADS = [bytes([index]) * (600 if index % 3 else 150) for index in range(24)]
@@ -100,7 +100,7 @@ def test_the_input_buffer_holds_the_delay_allowed():
     graph.connect(source, chirpdft.packet_rx(max_delay=0.1))
     for _ in range(2):
         graph.run()
-        assert source.max_output_buffer(0) >= 768_000
+        assert _native.output_buffer_items(source) >= 768_000
 
 
 @pytest.mark.parametrize(
