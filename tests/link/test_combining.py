@@ -46,7 +46,8 @@ def test_repeats_add_up(rng, versions, snr_db):
     """One burst has 2.67 bits a chip, for which Shannon asks 7.3 dB and this code about 8.6."""
     payloads, samples = repeated(rng, versions, snr_db)
     assert modem.receive(samples).payloads == []
-    assert modem.receive(samples, combining=True).payloads == payloads
+    # Some need a repeat fewer than others, and come first.
+    assert sorted(modem.receive(samples, combining=True).payloads) == sorted(payloads)
 
 
 def test_new_parity_beats_a_plain_repeat(rng):

@@ -11,17 +11,11 @@ import numpy as np
 from .. import Channel, modem
 from .._checks import Complex
 from ..emulator import REFERENCE, Draw, Round
+from ..link.rate import NEEDED_DB
 from ..modem import stock_ofdm
+from ..units import SAMP_RATE
 
-SAMP_RATE = 7.68e6
 SHORT_BYTES, LONG_BYTES = 400, 4096
-
-#: For each MCS, the SNR in dB at which the reference channel loses 10% of long packets.
-#: docs/error-rates.md has the command that measures it.
-SNR_AT_TENTH_LOST = (
-    *(-5.8, -3.3, -1.4, 0.7, 3.3, 6.1, 6.8, 8.7),
-    *(12.3, 13.6, 16.4, 17.6, 19.9, 22.4, 25.6, 28.1),
-)
 
 # Each modem gets an Eb/N0 at which it works on the paper's channel: the stock one needs far more.
 _OURS_EBN0_DB, _STOCK_EBN0_DB = 16, 40
@@ -77,4 +71,4 @@ def long_packets(mcs: int, samples: int, margin_db: float = 3) -> Complex:
     """About that many samples of long packets, `margin_db` above the SNR that loses a tenth."""
     count = max(1, round(samples / modem.Frame(LONG_BYTES, mcs=mcs).num_samples))
     bursts = modem.transmit(payloads(count, LONG_BYTES), mcs=mcs)
-    return on_reference_channel([bursts], SNR_AT_TENTH_LOST[mcs] + margin_db)
+    return on_reference_channel([bursts], NEEDED_DB[mcs] + margin_db)

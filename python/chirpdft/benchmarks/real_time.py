@@ -16,6 +16,7 @@ from gnuradio import gr
 from .. import _native, flowgraph
 from .._checks import Complex
 from ..modem import pdu
+from ..units import SAMP_RATE
 from . import air
 from .packets import Reception
 from .timing import Comparison, Effort, Job, median_rates
@@ -69,7 +70,7 @@ def delay(effort: Effort) -> Iterator[Comparison]:
         "the burst's length",
         "s",
         statistics.median(delays),
-        len(bursts[0]) / air.SAMP_RATE,
+        len(bursts[0]) / SAMP_RATE,
     )
 
 
