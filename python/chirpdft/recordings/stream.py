@@ -39,7 +39,7 @@ class SampleStream(Iterator[Complex]):
 
     def __next__(self) -> Complex:
         channels = self._layout.channels
-        rows = np.empty((channels, CHUNK // channels), np.complex64)
+        rows: Complex = np.empty((channels, CHUNK // channels), np.complex64)
         while (count := self._fill(list(rows), self._read_into)) == 0:
             pass
         if count is None:

@@ -23,7 +23,8 @@ def filler(chunks: Iterable[Complex]) -> Fill:
     """With several channels, a chunk has a row for each."""
     if isinstance(chunks, SampleStream):
         return chunks.fill
-    ahead, rest = read_ahead(chunks), np.empty((1, 0), np.complex64)
+    ahead = read_ahead(chunks)
+    rest: Complex = np.empty((1, 0), np.complex64)
 
     def fill(rows: Sequence[Complex]) -> int | None:
         nonlocal rest

@@ -26,7 +26,9 @@ class Excerpts:
         self.brief = False
         self._latest: deque[Complex] = deque(maxlen=max(3, _LATEST_SAMPLES // self._size))
         #: Block i is copied to place i modulo the length: new memory would cost page faults.
-        self._ring = np.empty((1 + (self._latest.maxlen or 0), antennas, self._size), np.complex64)
+        self._ring: Complex = np.empty(
+            (1 + (self._latest.maxlen or 0), antennas, self._size), np.complex64
+        )
         self._count, self._energy, self._rise = 0, 0.0, 0.0
         self._block, self._filled = self._place(0), 0
         #: A heap of (rise, the number of the block after it, that block and the two before).
