@@ -18,9 +18,10 @@ namespace gr::chirpdft::HWY_NAMESPACE
 /// What normal_equations finds, with vectors along the time of reception n. Row n of A is
 /// u[l] = taps[l][n] gain(n - l), which stays in registers. Summing over the n that are M apart,
 ///
-///     P[l][d][n] = sum of conj(u[l - d]) u[l]      (A^H A)[j + d, j] = sum over l of P[l][d][j +
-///     l] Q[l][n]    = sum of conj(u[l]) r[n]          (A^H r)[j]        = sum over l of Q[l][j +
-///     l]
+///     P[l][d][n] = sum of conj(u[l - d]) u[l]
+///     Q[l][n]    = sum of conj(u[l]) r[n]
+///
+/// Then (A^H A)[j + d, j] is the sum over l of P[l][d][j + l], and (A^H r)[j] that of Q[l][j + l].
 ///
 /// The arithmetic is the same, O(N T^2), but A is never stored. P and Q grow as T^2, and with
 /// more taps they cost more than that saves.

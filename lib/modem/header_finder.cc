@@ -176,7 +176,8 @@ bool header_finder::acquire(const sample_buffer& buffer, std::optional<sighting>
     const bool all_arrived = std::all_of(d_formats.begin(), d_formats.end(), has_arrived);
     const unsigned known =
         formats_known_at(1.0 * (chip - d_sizes.cp_len()) * d_sizes.samples_per_chip());
-    // A known preamble is mostly what cancelling left of it, and companion() has tried harder there.
+    // A known preamble is mostly what cancelling left of it, and companion() has tried harder
+    // there.
     if (d_crowded && all_arrived && (glance(buffer, known, found) || known))
         return true;
     int tried = d_tried_early;

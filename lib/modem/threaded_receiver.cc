@@ -73,7 +73,9 @@ const delivery* threaded_receiver::take_oldest(bool with_details)
     d_tickets.pop_front();
     job& work = *(d_delivered = oldest.work);
     d_pool.wait_for(work);
-    if (d_combiner && !work.result.decoded.crc_ok) {
+    if (d_combiner && work.result.decoded.crc_ok) {
+        d_combiner->forget(work.found);
+    } else if (d_combiner) {
         d_combiner->decode(work.found, work.others);
         d_combiner->deliver(work.found, with_details, work.result);
         work.ends_in_place = d_combiner->ends_in_place();

@@ -30,7 +30,9 @@ void mix_simd(const cfloat* in, cfloat* out, size_t count, cdouble first, double
 void add_scaled_simd(const cfloat* in, cfloat factor, cfloat* sums, size_t count, float own)
 {
     for (size_t i = 0; i < count; i += lanes)
-        store(add_product(load(sums + i, count - i) * splat(own), load(in + i, count - i), splat(factor)), sums + i, count - i);
+        store(add_product(load(sums + i, count - i) * splat(own), load(in + i, count - i),
+                          splat(factor)),
+              sums + i, count - i);
 }
 
 void deinterleave_simd(const cfloat* in, size_t count, size_t steps, cfloat* rows, size_t pitch)

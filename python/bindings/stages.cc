@@ -259,7 +259,8 @@ public:
         const flush_denormals fast;
         return as_arrays(
             stage.estimate({chips.data(), sent.data() + lead, sent_variance.data() + lead, segments,
-                            plan.pilots().period(), noise_var, false, phase_noise, nullptr, noise_var == 0}),
+                            plan.pilots().period(), noise_var, false, phase_noise, nullptr,
+                            noise_var == 0}),
             plan.chips());
     }
 

@@ -36,7 +36,16 @@ def test_a_live_pipe_that_outruns_the_cpu_is_diagnosed(air):
         (("--max-delay", 1), "--max-delay is only for a radio or a pipe"),
         (("--max-delay", 11), "--max-delay is 11"),
         (("--threads", 0), "--threads is 0"),
+        (("--threads", 2, "--users", 2), "with several users it must be 1"),
     ],
 )
 def test_a_setting_that_cannot_work_is_refused(air, options, words):
     command.assert_refused(words, "rx", air, *options)
+
+
+def test_samples_that_wait_to_be_decoded_do_not_count_towards_the_timeout(tmp_path):
+    """At this rate the buffer ahead of packet_rx holds several times the timeout."""
+    path = tmp_path / "slow.sigmf-data"
+    command.run("tx", "--packets", 150, "--samp-rate", "100k", "--to", path)
+    report = command.run_json("rx", path, "--timeout", 2)
+    assert (report["packets_ok"], report["ended_by"]) == (150, "end")

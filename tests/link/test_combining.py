@@ -42,12 +42,15 @@ def repeated(rng, versions, snr_db, mcs=8, size=1500, channel=air.direct):
     [((0, 0), 6.5), ((0, 2), 5), ((2, 0), 5), ((0, 2, 3, 1), 2.5)],
     ids=str,
 )
-def test_repeats_add_up(rng, versions, snr_db):
+@pytest.mark.parametrize("threads", [1, 2])
+def test_repeats_add_up(rng, versions, snr_db, threads):
     """One burst has 2.67 bits a chip, for which Shannon asks 7.3 dB and this code about 8.6."""
     payloads, samples = repeated(rng, versions, snr_db)
     assert modem.receive(samples).payloads == []
     # Some need a repeat fewer than others, and come first.
-    assert sorted(modem.receive(samples, combining=True).payloads) == sorted(payloads)
+    assert sorted(modem.receive(samples, combining=True, threads=threads).payloads) == sorted(
+        payloads
+    )
 
 
 def test_new_parity_beats_a_plain_repeat(rng):

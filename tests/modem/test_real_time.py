@@ -2,6 +2,7 @@
 """Decoder threads, and what the receiver gives up behind a radio. No result rests on a time."""
 
 import threading
+import time
 
 import air
 import numpy as np
@@ -86,6 +87,19 @@ def test_a_receiver_that_cannot_keep_up_gives_up_passes_then_bursts_then_the_sea
         if totals.all():
             break
     assert totals.all()
+
+
+def test_threads_outlast_a_stop_and_a_start(rough):
+    graph, receiver = gr.top_block(), chirpdft.packet_rx(threads=3)
+    graph.connect(blocks.vector_source_c(rough.astype(np.complex64), True), receiver)
+    for _ in range(150):
+        seen = receiver.header_ok()
+        graph.start()
+        while receiver.header_ok() == seen:
+            time.sleep(2e-4)
+        graph.stop()
+        graph.wait()
+    assert receiver.packets_ok() > 0
 
 
 def test_a_receiver_that_keeps_up_gives_up_nothing():

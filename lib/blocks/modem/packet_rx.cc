@@ -20,12 +20,13 @@ public:
     packet_rx_impl(const modem_config& modem, const packet_rx_config& config)
         : gr::block("packet_rx", inputs_for(config), gr::io_signature::make(0, 0, 0)),
           finding_block(modem, config, receiver::is_crowded(config)),
+          d_is_threaded(config.threads > 1),
           d_backlog(require_range("max_delay", config.max_delay, 0, 10), d_sizes.samp_rate()),
           d_buffer_items(std::clamp<double>(config.max_delay * d_sizes.samp_rate(), 2 * piece,
                                             most_buffer_items)),
-          d_receiver(d_sizes, config, d_finder, [this] { _post(d_wake_port, pmt::PMT_NIL); })
+          d_receiver(d_sizes, config, d_finder, [this] { wake(); })
     {
-        if (config.threads > 1) {
+        if (d_is_threaded) {
             message_port_register_in(d_wake_port);
             set_msg_handler(d_wake_port, [this](const pmt::pmt_t&) { work_on(0); });
         }
@@ -47,11 +48,14 @@ public:
     bool start() override
     {
         set_relative_rate(1, 1);
+        set_running(true);
+        wake(); // for bursts that were decoded while it stood still
         return true;
     }
 
     bool stop() override
     {
+        set_running(false);
         ask_for_long_buffers();
         return true;
     }
@@ -73,6 +77,20 @@ private:
     /// The scheduler makes an input's buffer twice the decimation that it finds before start(). If
     /// that stayed, it would also wait for so many samples before each call.
     void ask_for_long_buffers() { set_relative_rate(1, d_buffer_items / 2); }
+
+    /// From any thread. A post reads the block's detail, which is replaced between two runs.
+    void wake()
+    {
+        const std::lock_guard lock(d_running_mutex);
+        if (d_running && d_is_threaded)
+            _post(d_wake_port, pmt::PMT_NIL);
+    }
+
+    void set_running(bool running)
+    {
+        const std::lock_guard lock(d_running_mutex);
+        d_running = running;
+    }
 
     void work_on(std::int64_t new_samples)
     {
@@ -116,6 +134,9 @@ private:
 
     const pmt::pmt_t d_symbols_port = pmt::mp("symbols"), d_channel_port = pmt::mp("channel"),
                      d_bursts_port = pmt::mp("bursts"), d_wake_port = pmt::mp("decoded");
+    const bool d_is_threaded;
+    std::mutex d_running_mutex;
+    bool d_running = false;
     backlog d_backlog;
     const int d_buffer_items;
     receiver d_receiver;

@@ -64,6 +64,14 @@ const packet& burst_decoder::decode(const burst& found, const company& others)
     return d_packet;
 }
 
+void burst_decoder::forget(const burst_info& found)
+{
+    if (d_store) {
+        d_store->earlier(found);
+        d_store->forget();
+    }
+}
+
 void burst_decoder::deliver(const burst_info& found, bool with_details, delivery& out) const
 {
     out.info = found;

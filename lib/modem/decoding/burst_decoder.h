@@ -39,6 +39,9 @@ public:
     /// The result is valid until the next call, as are those below.
     const packet& decode(const burst& found, const company& others = {});
 
+    /// Another decoder has had this burst right, so no repeat need add to what is kept of it.
+    void forget(const burst_info& found);
+
     /// After decode().
     void deliver(const burst_info& found, bool with_details, delivery& out) const;
     /// After decode(): every chip sent, as far as it is known. Returns the data's mean variance.

@@ -26,8 +26,9 @@ bool guarded_equalizer::equalize(const frame& plan, const section& part,
 {
     const numerology& sizes = plan.sizes();
     const int period = plan.pilots().period(), guard = period - sizes.symbol_len();
+    const int most_taps = antennas[0].channel->taps();
     if (part.shape.sf > 1 || !is_single_carrier(waveform::kinds[part.shape.kind]) ||
-        antennas[0].channel->taps() > std::min(guard, sizes.taps()))
+        most_taps > guard)
         return false;
 
     d_residuals.resize(std::max(d_residuals.size(), antennas.size()));
@@ -48,8 +49,8 @@ bool guarded_equalizer::equalize(const frame& plan, const section& part,
     }
     const size_t row = static_cast<size_t>(first - part.first_symbol) * part.dft_len;
     d_kernels
-        .get(part.shape,
-             [&] { return guarded_lmmse::make(sizes.waveform_of(part.shape), sizes.taps()); })
+        .get({part.shape, most_taps},
+             [&] { return guarded_lmmse::make(sizes.waveform_of(part.shape), most_taps); })
         .detect({static_cast<size_t>(count), static_cast<size_t>(period), taps.count, d_branches,
                  taps.noise_var, &priors.mean[row], &priors.variance[row]},
                 &estimates.mean[row], &estimates.variance[row]);

@@ -24,7 +24,7 @@ private:
     bool take_gains(const frame& plan, const branch& antenna, int first, int count,
                     const tap_span& taps, std::vector<cfloat>& gains) const;
 
-    cache<symbol_shape, guarded_lmmse> d_kernels{2};
+    cache<std::pair<symbol_shape, int>, guarded_lmmse> d_kernels{2};
     std::vector<std::vector<cfloat>> d_residuals, d_gains; ///< by antenna
     std::vector<guarded_branch> d_branches;
 };

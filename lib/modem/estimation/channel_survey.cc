@@ -107,7 +107,8 @@ int channel_survey::measure(burst_info& info, const antenna_chips& chips)
                          0,
                          false,
                          turn == 0 ? 0 : info.phase_noise,
-                         d_erasures.extra(), true};
+                         d_erasures.extra(),
+                         true};
         const channel_estimate* channel = &d_estimator.estimate(seen);
         if (turn == 0) {
             if (!seen.extra_noise)

@@ -40,7 +40,8 @@ public:
     void write_tap(int tap, int first, int count, cfloat* out) const override;
     void gains_at(int chip, cfloat* out) const override;
     /// `first` and `count` are those of whole segments. For speed it takes the gains as straight
-    /// over 32 chips, which adds an error of -60 dB at the default largest Doppler.
+    /// over 32 chips, which adds an error of -60 dB at the default largest Doppler if N is 256, and
+    /// of -40 dB if it is 64.
     void subtract(const cfloat* sent, int first, int count, cfloat* residual) const override;
     float noise_var() const override { return d_noise_var; }
     float error_var() const override { return d_error_var; }

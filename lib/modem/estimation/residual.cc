@@ -39,7 +39,8 @@ std::array<double, 3> sum_heard_simd(const cfloat* chips, const cfloat* residual
     for (size_t i = 0; i < count; i += lanes) {
         const cvec chip = load(chips + i, count - i);
         const rvec leaked = load(leak + i, count - i);
-        const rvec w = hn::IfThenZeroElse(hn::Abs(chip.re) + hn::Abs(chip.im) == splat(0.f), splat(floor) / (splat(floor) + leaked));
+        const rvec w = hn::IfThenZeroElse(hn::Abs(chip.re) + hn::Abs(chip.im) == splat(0.f),
+                                          splat(floor) / (splat(floor) + leaked));
         weights = hn::MulAdd(w, w, weights);
         noise = hn::MulAdd(w * w, norm(load(residual + i, count - i)) - leaked, noise);
         leaks = hn::MulAdd(w * w, leaked, leaks);

@@ -92,15 +92,16 @@ void canceller::rebuild(const sample_buffer& buffer, std::int64_t limit,
             for (int step = 0; step < steps; ++step) {
                 // With the reference d_reach chips early, tap d_reach is the equaliser's first.
                 const channel_estimate& channel = d_estimator.estimate(
-                    {&d_branches[step * count] - first, sent.mean() + d_reach, sent.variance() + d_reach,
-                     d_segments, plan.pilots().period(), 0, false, found.phase_noise,
-                     d_extra.data() - first});
+                    {&d_branches[step * count] - first, sent.mean() + d_reach,
+                     sent.variance() + d_reach, d_segments, plan.pilots().period(), 0, false,
+                     found.phase_noise, d_extra.data() - first});
                 assign_zeros(d_signal, count);
                 channel.subtract(sent.mean() + d_reach, first, count, d_signal.data());
                 if (!std::isfinite(energy_of(d_signal.data(), count)))
                     continue;
                 out.error_var += antenna == 0 ? channel.error_var() / (pieces * steps) : 0;
-                mix(d_signal.data(), d_signal.data(), count, -turn(frequency * step), frequency * steps);
+                mix(d_signal.data(), d_signal.data(), count, -turn(frequency * step),
+                    frequency * steps);
                 for (int n = 0; n < count; ++n)
                     if (const std::int64_t at = start - out.first + n * steps + step;
                         at >= 0 && at < length)

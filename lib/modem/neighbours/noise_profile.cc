@@ -76,7 +76,8 @@ noise_profile::level noise_profile::measure(const segment& part, const channel_e
 
     // Weights are relative to the floor's, so that no level overflows their squares.
     const float error = channel.error_var(), floor = channel.noise_var() + error + 1e-30f;
-    auto [weights, noise, leak] = sum_heard(d_chips + part.first, d_residual.data(), d_leak.data(), floor, part.count);
+    auto [weights, noise, leak] =
+        sum_heard(d_chips + part.first, d_residual.data(), d_leak.data(), floor, part.count);
     if (!(weights > 0 && std::isfinite(noise)))
         return {0, INFINITY, 1};
     leak /= weights;

@@ -50,7 +50,8 @@ void sample_buffer::add(const antenna_chips& rows, std::int64_t first, float fac
                            now = end();
         const cfloat* from = rows[antenna].data();
         if (const std::int64_t at = std::max(first, d_first); at < std::min(last, now))
-            add_scaled(from + (at - first), factor, &d_rows[antenna][at - d_first], std::min(last, now) - at);
+            add_scaled(from + (at - first), factor, &d_rows[antenna][at - d_first],
+                       std::min(last, now) - at);
         if (d_closed || last <= now)
             continue;
         std::vector<cfloat>& ahead = d_ahead[antenna];

@@ -67,8 +67,8 @@ def on_reference_channel(
     return np.hstack(pieces).astype(np.complex64)
 
 
-def long_packets(mcs: int, samples: int, margin_db: float = 3) -> Complex:
-    """About that many samples of long packets, `margin_db` above the SNR that loses a tenth."""
+def long_packets(mcs: int, samples: int, margin_db: float = 3) -> tuple[Complex, int]:
+    """About that many samples, `margin_db` above the SNR that loses a tenth; and the packets."""
     count = max(1, round(samples / modem.Frame(LONG_BYTES, mcs=mcs).num_samples))
     bursts = modem.transmit(payloads(count, LONG_BYTES), mcs=mcs)
-    return on_reference_channel([bursts], NEEDED_DB[mcs] + margin_db)
+    return on_reference_channel([bursts], NEEDED_DB[mcs] + margin_db), count

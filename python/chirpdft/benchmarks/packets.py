@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from gnuradio import blocks, gr
 
-from .. import MCS, Channel, _native, modem
+from .. import MCS, Channel, _native, flowgraph, modem
 from .._checks import Complex
 from ..modem import stock_ofdm
 from . import air
@@ -19,15 +19,20 @@ from .streams import running
 from .timing import Comparison, Effort, Job, median_rates
 
 _SIZE = gr.sizeof_gr_complex
+#: The hardest input is meant to lose a tenth.
+_LEAST_DELIVERED = 0.75
 
 
 class Reception:
     """A job in which `packet_rx`, with these keywords, reads samples from a file for each antenna.
 
-    The files last as long as `files`.
+    The files last as long as `files`. A run that delivers too few of the `sent` packets raises.
     """
 
-    def __init__(self, files: contextlib.ExitStack, samples: Complex, **keywords: Any) -> None:
+    def __init__(
+        self, files: contextlib.ExitStack, samples: Complex, sent: int = 0, **keywords: Any
+    ) -> None:
+        self._sent = sent
         self._keywords, self.samples = keywords, samples.shape[-1]
         folder, rows = files.enter_context(tempfile.TemporaryDirectory()), np.atleast_2d(samples)
         self._paths = [f"{folder}/{antenna}" for antenna in range(len(rows))]
@@ -41,7 +46,16 @@ class Reception:
         receiver = self._receiver(graph)
         for port, path in enumerate(self._paths):
             graph.connect(blocks.file_source(_SIZE, path), (receiver, port))
-        return running(graph, self.samples)
+
+        def work() -> float:
+            flowgraph.run(graph)
+            if self._sent and self.delivered() < int(_LEAST_DELIVERED * self._sent):
+                raise RuntimeError(
+                    f"packet_rx delivered {self.delivered()} of {self._sent} packets"
+                )
+            return self.samples
+
+        return work
 
     def bits_a_sample(self, packet_bytes: int) -> float:
         return 8 * packet_bytes * self.delivered() / self.samples
@@ -77,11 +91,12 @@ def _beside_stock(
 
 def short_packets(effort: Effort) -> Iterator[Comparison]:
     """Each frame version, with QPSK at rate 1/2 and SF 4, on the paper's channel."""
+    count = effort.scaled(300)
     versions = {"": {}, ", version 2": {"coding": "ldpc-1/2"}}
     with contextlib.ExitStack() as files:
         jobs = {
             f"packet_rx, {air.SHORT_BYTES}-byte packets{name}": Reception(
-                files, air.short_packets(effort.scaled(300), **frame)
+                files, air.short_packets(count, **frame), count
             )
             for name, frame in versions.items()
         }
@@ -93,7 +108,7 @@ def each_mcs(effort: Effort) -> Iterator[Comparison]:
     with contextlib.ExitStack() as files:
         jobs = {
             f"packet_rx, {air.LONG_BYTES} bytes, MCS {mcs}": Reception(
-                files, air.long_packets(mcs, effort.scaled(3 * 10**6))
+                files, *air.long_packets(mcs, effort.scaled(3 * 10**6))
             )
             for mcs in range(len(MCS))
         }
@@ -102,16 +117,17 @@ def each_mcs(effort: Effort) -> Iterator[Comparison]:
 
 def shared_band(effort: Effort) -> Iterator[Comparison]:
     """SF 4 on the reference channel at 10 dB. Colliding senders are each 0 to 15 dB above that."""
+    count = effort.scaled(60)
     senders = [
-        modem.transmit(air.payloads(effort.scaled(60), seed=user), coding="ldpc-1/2", user=user)
+        modem.transmit(air.payloads(count, seed=user), coding="ldpc-1/2", user=user)
         for user in range(2)
     ]
     with contextlib.ExitStack() as files:
         colliding = air.on_reference_channel(senders, 10, powers_db=(0, 15))
         diverse = air.on_reference_channel(senders[:1], 10, antennas=2)
         jobs = {
-            "packet_rx, two colliding senders": Reception(files, colliding, users=2),
-            "packet_rx, two antennas": Reception(files, diverse),
+            "packet_rx, two colliding senders": Reception(files, colliding, 2 * count, users=2),
+            "packet_rx, two antennas": Reception(files, diverse, count),
         }
         yield from _beside_stock(files, jobs, effort)
 

@@ -137,8 +137,6 @@ def run(args: argparse.Namespace) -> Outcome:
     timeout = _RADIO_TIMEOUT_S * is_radio(args.source) if args.timeout is None else args.timeout
     if args.max_delay is None:
         args.max_delay = _RADIO_DELAY_S * is_radio(args.source)
-    if args.threads > 1 and args.users > 1:
-        warn("--threads has no effect with several --users")
     output = args.stdout if args.output == "-" else Path(args.output) if args.output else None
 
     with contextlib.ExitStack() as stack:

@@ -85,7 +85,9 @@ class Receiver:
 
         def stalled() -> bool:
             nonlocal samples, moved_at
-            heard_s = meter.seconds  # no later than the bursts that are handled next
+            # No later than the bursts that are handled next. The meter may be far ahead of them.
+            taken = self._packet_rx.nitems_read(0) if meter.samples else 0
+            heard_s = meter.seconds * taken / max(meter.samples, 1)
             sink.catch_up()
             if meter.samples != samples:
                 samples, moved_at = meter.samples, time.monotonic()
