@@ -72,7 +72,7 @@ const delivery* threaded_receiver::take_oldest(bool with_details)
     const ticket oldest = std::move(d_tickets.front());
     d_tickets.pop_front();
     job& work = *(d_delivered = oldest.work);
-    d_pool.wait_for(work);
+    d_pool.help_until_done(work);
     if (d_combiner && work.result.decoded.crc_ok) {
         d_combiner->forget(work.found);
     } else if (d_combiner) {

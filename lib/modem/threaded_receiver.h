@@ -22,7 +22,8 @@ public:
                       std::function<const burst*(company&)> next_burst, burst_decoder& combiner,
                       std::function<void()> wake);
 
-    /// As receiver::next(). It waits for a thread only if all are busy, or the stream has ended.
+    /// As receiver::next(). It decodes too when the other threads have enough to do, or the stream
+    /// has ended.
     const delivery* next(bool with_details);
 
     /// As far as the search is final.

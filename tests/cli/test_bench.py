@@ -23,7 +23,7 @@ NAMES = {
     "packet-rx": [f"packet_rx, 400-byte packets{version}" for version in ("", ", version 2")],
     "packet-rx-mcs": [f"packet_rx, 4096 bytes, MCS {mcs}" for mcs in range(16)],
     "packet-rx-shared": ["packet_rx, two colliding senders", "packet_rx, two antennas"],
-    "packet-rx-threads": ["packet_rx, 2 threads"],
+    "packet-rx-threads": [f"packet_rx, 2 threads, MCS {n}" for n in (14, "12, a tenth lost")],
     "packet-rx-noise": ["packet_rx, noise alone"],
     "packet-rx-quiet": ["packet_rx on silence", "packet_rx on denormals"],
     "packet-rx-memory": ["Peak memory, process with packet_rx"],

@@ -11,8 +11,8 @@ decoder_pool::decoder_pool(const numerology& sizes, packet_rx_config config,
     config.combining = false;
     for (int index = 0; index < config.threads; ++index)
         d_decoders.emplace_back(sizes, config);
-    for (burst_decoder& decoder : d_decoders)
-        d_threads.emplace_back([this, &decoder] { serve(decoder); });
+    for (int index = 1; index < config.threads; ++index)
+        d_threads.emplace_back([this, index] { serve(d_decoders[index]); });
 }
 
 decoder_pool::~decoder_pool()
@@ -41,9 +41,11 @@ bool decoder_pool::is_done(const job& work)
     return work.done;
 }
 
-void decoder_pool::wait_for(const job& work)
+void decoder_pool::help_until_done(const job& work)
 {
     std::unique_lock lock(d_mutex);
+    while (!work.done && !d_waiting.empty())
+        run_next(d_decoders.front(), lock);
     d_finished.wait(lock, [&] { return work.done; });
     if (work.error)
         std::rethrow_exception(work.error);
@@ -56,22 +58,28 @@ void decoder_pool::serve(burst_decoder& decoder)
         d_submitted.wait(lock, [this] { return d_closing || !d_waiting.empty(); });
         if (d_closing)
             return;
-        const std::shared_ptr<job> work = std::move(d_waiting.front());
-        d_waiting.pop_front();
-        lock.unlock();
-        try {
-            decoder.decode(work->found, work->others);
-            decoder.deliver(work->found, work->with_details, work->result);
-            work->ends_in_place = decoder.ends_in_place();
-        } catch (...) {
-            work->error = std::current_exception();
-        }
-        lock.lock();
-        work->done = true;
+        run_next(decoder, lock);
         lock.unlock();
         d_finished.notify_one();
         d_on_done();
     }
+}
+
+/// It lets go of the lock meanwhile.
+void decoder_pool::run_next(burst_decoder& decoder, std::unique_lock<std::mutex>& lock)
+{
+    const std::shared_ptr<job> work = std::move(d_waiting.front());
+    d_waiting.pop_front();
+    lock.unlock();
+    try {
+        decoder.decode(work->found, work->others);
+        decoder.deliver(work->found, work->with_details, work->result);
+        work->ends_in_place = decoder.ends_in_place();
+    } catch (...) {
+        work->error = std::current_exception();
+    }
+    lock.lock();
+    work->done = true;
 }
 
 } // namespace gr::chirpdft

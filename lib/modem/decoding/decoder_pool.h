@@ -12,6 +12,7 @@ namespace gr::chirpdft
 {
 
 /// Threads that decode bursts, each with a burst_decoder of its own. None combines repeats.
+/// The caller's thread counts as one of them, so that no more are busy than were asked for.
 class decoder_pool
 {
 public:
@@ -27,17 +28,18 @@ public:
         bool done = false;
     };
 
-    /// `on_done` is called after each job, on the thread that did it.
+    /// `on_done` is called after each job that another thread did, on that thread.
     decoder_pool(const numerology& sizes, packet_rx_config config, std::function<void()> on_done);
     ~decoder_pool();
 
     void submit(std::shared_ptr<job> work);
     bool is_done(const job& work);
-    /// Throws what the decoder threw.
-    void wait_for(const job& work);
+    /// Decodes waiting jobs meanwhile. Throws what the decoder threw.
+    void help_until_done(const job& work);
 
 private:
     void serve(burst_decoder& decoder);
+    void run_next(burst_decoder& decoder, std::unique_lock<std::mutex>& lock);
 
     const std::function<void()> d_on_done;
     std::deque<burst_decoder> d_decoders;

@@ -75,9 +75,10 @@ def delay(effort: Effort) -> Iterator[Comparison]:
 
 
 def two_threads(effort: Effort) -> Iterator[Comparison]:
-    """A heavy load: long 64QAM packets at the SNR at which a tenth are lost."""
-    samples, sent = air.long_packets(12, effort.scaled(4 * 10**6), margin_db=0)
-    with contextlib.ExitStack() as files:
-        jobs: list[Job] = [Reception(files, samples, sent, threads=count) for count in (2, 1)]
-        rates = median_rates(jobs, effort.repeats, time.perf_counter)
-    yield Comparison("packet_rx, 2 threads", "1 thread", "samples/s", *rates)
+    """Long packets: at an MCS that about fills a core, and at an SNR at which a tenth are lost."""
+    for name, mcs, margin_db in (("MCS 14", 14, 3), ("MCS 12, a tenth lost", 12, 0)):
+        samples, sent = air.long_packets(mcs, effort.scaled(4 * 10**6), margin_db)
+        with contextlib.ExitStack() as files:
+            jobs: list[Job] = [Reception(files, samples, sent, threads=count) for count in (2, 1)]
+            rates = median_rates(jobs, effort.repeats, time.perf_counter)
+        yield Comparison(f"packet_rx, 2 threads, {name}", "1 thread", "samples/s", *rates)
