@@ -33,6 +33,12 @@ def test_each_packet_comes_once_with_its_own_figures(
     assert max(meta.get("overlaps", 0) for meta, _ in received.packets) == users - 1
 
 
+def test_headers_that_share_a_preamble_are_all_found(rng):
+    """They rest on their own pilots, which too wide a Doppler band would spoil."""
+    samples, truth = nb.crowd(rng, 4, 60, (0, 0), True, coding="ldpc-1/2")
+    assert modem.receive(samples, users=4).header_ok == len(truth)
+
+
 def test_a_long_dense_burst_is_cancelled_from_over_short_ones(rng):
     """Its clock drifts by 5 chips, and the others are 20 dB down. One is of version 1."""
     (long,), (over,) = nb.bursts(rng, 1, 16000, mcs=4, user=1)

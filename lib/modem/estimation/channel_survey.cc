@@ -27,11 +27,13 @@ constexpr float least_snr = 10;
 /// Version 2 has no pilots within a symbol, so phase noise hurts it sooner.
 constexpr float least_snr_for_phase = 3;
 
-/// A header is too short to tell where in the band the taps lie.
+/// A header is too short to tell where in the band the taps lie. All its chips are known, so the
+/// band's edges need not be sharp.
 tap_smoother::band whole_band(const numerology& sizes, const packet_rx_config& config)
 {
-    const auto [half_width, slide] = joint_estimator::doppler_band(sizes, config.max_doppler);
-    return {half_width + slide, 0};
+    const auto usual = joint_estimator::doppler_band(sizes, config.max_doppler);
+    constexpr double least_period = 12.5;
+    return {usual.half_width + usual.slide, 0, least_period};
 }
 
 /// Over so short a time the taps follow more than their band: by this many cycles, as measured with

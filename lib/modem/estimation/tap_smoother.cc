@@ -25,10 +25,6 @@ constexpr int context_len = 6;
 /// The sinusoids' period is longer than the window, so that the window's ends are not tied
 /// together.
 constexpr double period_over_window = 1.5;
-/// A short window gets this period all the same, so that the band's edges are still sharp. Beyond
-/// the second number of its own lengths, its looks could not tell the bins apart.
-constexpr int least_period = 32;
-constexpr double most_period_over_window = 2.5;
 /// The taper runs on this far past the window, so that no look has zero weight.
 constexpr int taper_margin = 2;
 
@@ -39,8 +35,9 @@ constexpr int max_bins = 2 * window_len;
 /// Single precision can factorise the system while a bin's SNR over the window is below this.
 constexpr float largest_bin_snr = 2e5f;
 
-/// The filter bridges a pilot or two that a pulse has erased. In its error they count for this
-/// share of their neighbours, which is less than any whole pilot has beside a known symbol.
+/// The filter bridges a pilot or two that a pulse has erased between others. In its error they
+/// count for this share of their neighbours, which is less than any whole pilot has beside a known
+/// symbol.
 constexpr float bridged_share = 0.05f;
 
 class tap_smoother_impl final : public tap_smoother
@@ -95,9 +92,8 @@ private:
         const int kept = window_len * per_symbol - 2 * d_context, inner = count - 2 * d_context;
         d_windows = std::max(1, (inner + kept - 1) / kept);
         d_size = std::min(count, (inner + d_windows - 1) / d_windows + 2 * d_context);
-        const double window = d_size * d_span / count;
-        d_period = std::clamp(least_period * d_symbol, period_over_window * window,
-                              most_period_over_window * std::max(window, 5 * d_symbol));
+        d_period =
+            std::max(period_over_window * d_size * d_span / count, limits.least_period * d_symbol);
 
         // Pilots come once a symbol, so bins a symbol rate apart would look the same.
         const int nyquist = std::min<int>(d_period / d_symbol - 1, max_bins - 1) / 2;
@@ -185,10 +181,14 @@ private:
         const rvec little = splat(1e-3f) / hn::Max(power_of(g), splat(1e-20f));
         rvec sum = splat(0.f);
         const auto pair = [&](int i) HWY_ATTR { // since pilots may alternate with data
-            return d_precisions[i % d_size] + d_precisions[(i + 1) % d_size];
+            return d_precisions[i] + d_precisions[(i + 1) % d_size];
+        };
+        const auto within = [&](int i) HWY_ATTR {
+            return i >= 0 && i + 1 < d_size ? pair(i) : splat(0.f);
         };
         for (int i = 0; i < d_size; ++i) {
-            const rvec beside = hn::Max(pair(i + 2 * d_size - 2), pair(i + 2));
+            const rvec beside = hn::Min(hn::Max(within(i - 4), within(i - 2)),
+                                        hn::Max(within(i + 2), within(i + 4)));
             sum = sum + splat(1.f) / (hn::Max(pair(i), beside * splat(bridged_share)) + little);
         }
         const rvec gathered =

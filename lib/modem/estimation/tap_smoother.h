@@ -31,6 +31,9 @@ public:
     /// In cycles a chip: the band's half-width, and how far from 0 its centre may be.
     struct band {
         double half_width, slide;
+        /// In symbols. A short window gets this period all the same, so that the band's edges are
+        /// still sharp. The cost grows with its cube.
+        double least_period = 32;
     };
 
     struct fit {
