@@ -15,7 +15,8 @@ def run(args):
     while True:
         try:
             print("waiting", file=sys.stderr, flush=True)
-            time.sleep(600)
+            for _ in range(6000):  # A signal just before a sleep is handled only after it.
+                time.sleep(0.1)
         except KeyboardInterrupt:
             pass
 
