@@ -33,6 +33,7 @@ void* operator new(std::size_t size, std::align_val_t alignment)
 {
     return counted(size, std::max(static_cast<std::size_t>(alignment), sizeof(void*)));
 }
+void* operator new(size_t size, const std::nothrow_t&) noexcept { return operator new(size); }
 void operator delete(void* memory) noexcept { std::free(memory); }
 void operator delete(void* memory, std::size_t) noexcept { std::free(memory); }
 void operator delete(void* memory, std::align_val_t) noexcept { std::free(memory); }
