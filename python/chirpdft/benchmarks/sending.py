@@ -7,22 +7,17 @@ import dataclasses
 from collections.abc import Callable, Iterator
 from typing import Any
 
-import numpy as np
 from gnuradio import blocks, gr
 
 from .. import MCS, _native
 from ..modem import pdu, stock_ofdm
+from . import air
 from .streams import running
 from .timing import Comparison, Effort, Job, median_rates
 
 _BYTES, _LONG_BYTES = 400, 4096  # The stock blocks hang above 572, so they get the short ones.
 _PACKETS = 1000
 _SIZE = gr.sizeof_gr_complex
-
-
-def _payloads(count: int, length: int) -> list[bytes]:
-    rng = np.random.default_rng(0)
-    return [rng.bytes(length) for _ in range(count)]
 
 
 def _ours(payloads: list[bytes], **mode: Any) -> Job:
@@ -49,7 +44,7 @@ def _stock(payloads: list[bytes]) -> Job:
 def transmitter(effort: Effort) -> Iterator[Comparison]:
     """Version 1's default mode on the stock modem's packets, then the fastest MCS on long ones."""
     count, fastest = effort.scaled(_PACKETS), len(MCS) - 1
-    short, long = _payloads(count, _BYTES), _payloads(count, _LONG_BYTES)
+    short, long = air.payloads(count, _BYTES), air.payloads(count, _LONG_BYTES)
     default, top, stock = median_rates(
         [_ours(short), _ours(long, mcs=fastest), _stock(short)], effort.repeats
     )
